@@ -1,0 +1,24 @@
+BIN := .venv/bin
+
+.PHONY: example setup test lint constraints
+
+example: setup
+	$(BIN)/singgah plan examples/maluku/trip.yaml --out out
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	python3 scripts/bootstrap.py
+	touch $@
+
+test: setup
+	$(BIN)/pytest -q -n 2
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+constraints: setup
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --no-header --no-annotate -o constraints.txt

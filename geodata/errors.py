@@ -1,0 +1,23 @@
+"""What can go wrong with a user's files or with an outside service."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GeodataError(Exception):
+    """The base of this package's errors. The message is written for the user."""
+
+
+class InputError(GeodataError):
+    """A file or value is at fault, so trying again cannot help."""
+
+
+class ServiceError(GeodataError):
+    """An outside service failed, so trying again may help."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
+    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
