@@ -1,0 +1,11 @@
+"""Sailings from simple timetables and from GTFS."""
+
+from geodata.ferries.sailing import (
+    Coverage,
+    Sailing,
+    Timetables,
+    sailing_from_record,
+    sailing_to_record,
+)
+
+__all__ = ["Coverage", "Sailing", "Timetables", "sailing_from_record", "sailing_to_record"]
