@@ -1,0 +1,81 @@
+"""What goes into and comes out of the roads, whatever their source."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Protocol
+
+if TYPE_CHECKING:
+    from numpy import bool_, float64
+    from numpy.typing import NDArray
+
+PROFILES = ("car", "motorcycle", "bus", "truck", "bicycle", "foot")
+SNAP_RADIUS_METRES = 1000.0
+
+type Line = list[tuple[float, float]]
+"""Two or more (lon, lat) positions."""
+
+
+@dataclass(frozen=True)
+class RoadPoint:
+    """A place as the roads see it. Messages call it by `id`."""
+
+    id: str
+    lat: float
+    lon: float
+    is_port: bool = False
+
+
+@dataclass(frozen=True)
+class RoadSource:
+    """Roads that have been fetched: a file on this machine, an OSRM server, or straight lines."""
+
+    kind: Literal["file", "server", "estimate"]
+    name: str
+    """What messages call it."""
+    digest: str
+    """Changes when the content does."""
+    location: str = ""
+    """The file's path or the server's URL."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class PreparedRoads:
+    """A source made ready for one profile. For a file, the folders are in the cache."""
+
+    source: RoadSource
+    profile: str
+    digest: str
+    map_folder: Path | None = None
+    osrm_folder: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RoadTable:
+    """The fastest way from each point (row) to each other (column), in the points' order."""
+
+    seconds: NDArray[float64]
+    """NaN where there is no road. The diagonal is 0."""
+    metres: NDArray[float64]
+    snap_metres: NDArray[float64]
+    """From each point to where it joins the roads; NaN if it joins none."""
+    off_map: NDArray[bool_]
+    """Points with no road in reach that are on no known island either."""
+    off_map_reasons: dict[int, str]
+    """For each of those, by index, a phrase such as "no road within 1,000 m in malta.osm.pbf"."""
+    digest: str
+    """Changes when the roads, the profile or the points do."""
+    warnings: tuple[str, ...] = ()
+
+
+class Roads(Protocol):
+    """The roads between a fixed list of points, for one profile."""
+
+    def table(self) -> RoadTable:
+        """Raises `InputError` if the map is of the wrong place or the coordinates are swapped."""
+
+    def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
+        """For each (from, to) pair of indexes, a line from point to point; straight if no road."""
