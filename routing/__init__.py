@@ -1,0 +1,46 @@
+"""Plan trips on plain arrays: no files and no geography."""
+
+from routing.errors import BadProblem, Impossible, NoPlanFound, RoutingError
+from routing.evaluator import evaluate
+from routing.goals import Goal
+from routing.measures import Scales
+from routing.plan import HOME, Activity, Plan
+from routing.problem import (
+    ANYWHERE,
+    NO_ROAD,
+    Break,
+    Depot,
+    Lodging,
+    Problem,
+    Roads,
+    Rules,
+    Sailing,
+    Stop,
+    Vehicle,
+)
+from routing.solver import solve
+
+__all__ = [
+    "ANYWHERE",
+    "HOME",
+    "NO_ROAD",
+    "Activity",
+    "BadProblem",
+    "Break",
+    "Depot",
+    "Goal",
+    "Impossible",
+    "Lodging",
+    "NoPlanFound",
+    "Plan",
+    "Problem",
+    "Roads",
+    "RoutingError",
+    "Rules",
+    "Sailing",
+    "Scales",
+    "Stop",
+    "Vehicle",
+    "evaluate",
+    "solve",
+]

@@ -1,0 +1,101 @@
+"""Add the vehicles' journeys up, and hold the sums against the goals."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+from routing.errors import BadProblem
+from routing.evaluator.journey import Journey, follow
+from routing.evaluator.rules import plan_breaches
+from routing.goals import Goal, Scope, priorities
+from routing.measures import END
+from routing.plan import Activity, Breach, Evaluation, GoalResult
+from routing.problem import Problem
+
+
+def evaluate(problem: Problem, itineraries: Sequence[Sequence[Activity]]) -> Evaluation:
+    """Judge one itinerary for each vehicle. A plan that breaks rules is still timed and summed."""
+    if len(itineraries) != len(problem.vehicles):
+        raise BadProblem(f"expected {len(problem.vehicles)} itineraries, got {len(itineraries)}")
+    journeys = [follow(problem, index, tuple(steps)) for index, steps in enumerate(itineraries)]
+    return judge(problem, journeys)
+
+
+def judge(problem: Problem, journeys: Sequence[Journey]) -> Evaluation:
+    """As `evaluate`, for callers that change one vehicle and keep the other journeys."""
+    used = [journey for journey in journeys if journey.routes]
+    routes = [route for journey in used for route in journey.routes]
+    totals: Counter[str] = Counter()
+    for journey in used:
+        totals.update(journey.totals)
+    for measure in ("days", END):
+        totals[measure] = max((journey.totals[measure] for journey in used), default=0)
+    # Day 1 always counts, or doing nothing would meet every daily goal.
+    days: list[Counter[str]] = [Counter() for _ in range(max(1, totals["days"]))]
+    if any(goal.per == "day" for goal in problem.goals):
+        for route in routes:
+            days[route.day].update(route.totals)
+    parts: dict[Scope | None, list[Counter[str]]] = {
+        None: [totals],
+        "day": days,
+        "route": [route.totals for route in routes if route.in_use],
+        "trip": [trip for journey in used for trip in journey.trips],
+        "vehicle": [journey.totals for journey in used],
+    }
+
+    def values(goal: Goal) -> list[int]:
+        return [part[goal.measure] for part in parts[goal.per]]
+
+    def miss(goal: Goal) -> Fraction | int:
+        return goal.miss(values(goal), problem.scales.of(goal.measure))
+
+    results = [
+        _result(goal, priority, values(goal), problem.scales.of(goal.measure))
+        for goal, priority in zip(problem.goals, priorities(problem.goals), strict=True)
+    ]
+    return Evaluation(
+        itineraries=tuple(journey.itinerary for journey in journeys),
+        routes=routes,
+        raw_totals=totals,
+        totals=in_own_units(problem, totals),
+        goals=results,
+        rank=tuple(
+            sum((coefficient * miss(goal) for goal, coefficient in level.terms), Fraction(0))
+            for level in problem.levels
+        ),
+        breaches=[
+            *(breach for journey in used for breach in journey.breaches),
+            *plan_breaches(problem, routes),
+            *(_hard_breach(result) for result in results if result.goal.hard and not result.met),
+        ],
+    )
+
+
+def in_own_units(problem: Problem, totals: Counter[str]) -> dict[str, float]:
+    """Every measure in km, minutes, money and so on. Whole numbers stay integers."""
+    return {name: _divide(totals[name], problem.scales.of(name)) for name in problem.measures}
+
+
+def _divide(amount: int | Fraction, scale: int) -> float:
+    whole, rest = divmod(amount, scale)
+    return float(amount / scale) if rest else int(whole)
+
+
+def _result(goal: Goal, priority: int | None, values: list[int], scale: int) -> GoalResult:
+    achieved = max(values, key=lambda value: goal.miss([value], scale), default=0)
+    met = goal.target is None or goal.miss(values, scale) == 0
+    if met and goal.sense != "exactly":
+        achieved = (max if goal.counts_over else min)(values, default=0)
+    gaps = [] if goal.target is None else [value - goal.exact_target * scale for value in values]
+    unders, overs = [-gap for gap in gaps if gap < 0], [gap for gap in gaps if gap > 0]
+    worst = goal.combine == "worst"
+    under, over = (max(side, default=0) if worst else sum(side) for side in (unders, overs))
+    each = tuple(_divide(value, scale) for value in values) if goal.per else ()
+    reached, below, above = (_divide(amount, scale) for amount in (achieved, under, over))
+    return GoalResult(goal, priority, reached, below, above, met, each)
+
+
+def _hard_breach(result: GoalResult) -> Breach:
+    goal = result.goal
+    amount = goal.counts_over * result.over + goal.counts_under * result.under
+    return Breach("goal", f"{goal} is missed: the plan has {result.achieved:.12g}", amount=amount)

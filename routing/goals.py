@@ -1,0 +1,169 @@
+"""Goals, their misses, and the levels in which plans are ranked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, NamedTuple, get_args
+
+from routing.errors import BadProblem
+from routing.measures import END, Scales
+
+type Number = int | float | Decimal | Fraction
+Sense = Literal["minimize", "maximize", "at_most", "at_least", "exactly"]
+Scope = Literal["day", "route", "trip", "vehicle"]
+
+_ONLY_PER = {"days": "vehicle", "vehicles": "day"}
+_OWN_DIRECTION: dict[Sense, Sense] = {
+    "minimize": "minimize",
+    "at_most": "minimize",
+    "maximize": "maximize",
+    "at_least": "maximize",
+}
+
+
+def exact(number: Number) -> Fraction:
+    """The number as it was written: 0.1 is one tenth, not the float nearest to it."""
+    return Fraction(str(number))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A wish about one measure. `target` is in the measure's own unit, such as km or minutes."""
+
+    sense: Sense
+    measure: str
+    target: Number | None = None
+    priority: int | None = None
+    weight: Number = 1
+    relative: bool = False
+    per: Scope | None = None
+    combine: Literal["sum", "worst"] = "sum"
+    hard: bool = False
+
+    def __str__(self) -> str:
+        scope = f" per {self.per}" if self.per else ""
+        if self.target is None:
+            return f"{self.sense} {self.measure}{scope}"
+        return f"{self.measure} {self.sense.replace('_', ' ')} {float(self.target):.12g}{scope}"
+
+    @cached_property
+    def exact_target(self) -> Fraction:
+        return exact(self.target or 0)
+
+    @property
+    def counts_over(self) -> bool:
+        """Whether a larger value can add to the miss."""
+        return self.sense in ("minimize", "at_most", "exactly")
+
+    @property
+    def counts_under(self) -> bool:
+        """Whether a smaller value can add to the miss."""
+        return self.sense in ("maximize", "at_least", "exactly")
+
+    def miss(self, values: Sequence[int], scale: int) -> Fraction | int:
+        """The miss in the problem's integer units, given the value of each day, route or so on."""
+        misses: Sequence[Fraction | int]
+        if self.target is None:
+            misses = values if self.counts_over else [-value for value in values]
+        else:
+            target = self.exact_target * scale
+            misses = [
+                abs(value - target)
+                for value in values
+                if (self.counts_over if value > target else self.counts_under)
+            ]
+        return max(misses, default=0) if self.combine == "worst" else sum(misses)
+
+
+class Term(NamedTuple):
+    """A goal's part in a level: `coefficient` times its miss in the problem's integer units."""
+
+    goal: Goal
+    coefficient: Fraction
+
+
+class Level(NamedTuple):
+    """A sum to be made as small as earlier levels allow. A tie-break has no `priority`."""
+
+    terms: tuple[Term, ...]
+    priority: int | None
+
+
+def priorities(goals: Sequence[Goal]) -> tuple[int | None, ...]:
+    """Each goal's priority: its own, else its place among the soft goals. A hard one has none."""
+    positions = iter(range(1, len(goals) + 1))
+    return tuple(None if goal.hard else goal.priority or next(positions) for goal in goals)
+
+
+def rank_levels(goals: Sequence[Goal], scales: Scales) -> tuple[Level, ...]:
+    """The user's levels, then the tie-breaks that keep slack from being wasted."""
+
+    def term(goal: Goal) -> Term:
+        unit = scales.of(goal.measure) * (abs(goal.exact_target) if goal.relative else 1)
+        return Term(goal, exact(goal.weight) / unit)
+
+    ranked = list(zip(goals, priorities(goals), strict=True))
+    levels = [
+        Level(tuple(term(goal) for goal, own in ranked if own == priority), priority)
+        for priority in sorted({priority for _, priority in ranked if priority is not None})
+    ]
+    alone = [level.terms[0].goal for level in levels if len(level.terms) == 1]
+    settled = {goal.measure for goal in alone if goal.target is None and goal.per is None}
+    ties = [Goal(_OWN_DIRECTION[g.sense], g.measure) for g in goals if g.sense != "exactly"]
+    for tie in (*ties, *(Goal("minimize", name) for name in ("cost", "travel_min", END))):
+        if tie.measure not in settled:
+            settled.add(tie.measure)
+            levels.append(Level((term(tie),), None))
+    return tuple(levels)
+
+
+def weight_warnings(goals: Sequence[Goal]) -> list[str]:
+    """A warning for each weight that cannot change the plan."""
+    ranks = priorities(goals)
+    return [
+        f"The weight of goal {number} ({goal}) changes nothing, because "
+        + ("the goal is hard." if goal.hard else "no other goal shares its priority.")
+        for number, (goal, rank) in enumerate(zip(goals, ranks, strict=True), 1)
+        if goal.weight != 1 and (goal.hard or ranks.count(rank) == 1)
+    ]
+
+
+def check_goals(goals: Sequence[Goal], measures: Sequence[str]) -> None:
+    for number, goal in enumerate(goals, 1):
+        if fault := _fault(goal, measures):
+            raise BadProblem(f"goal {number} ({goal}): {fault}")
+    if len({goal.priority is None for goal in goals if not goal.hard}) > 1:
+        bare = next(n for n, g in enumerate(goals, 1) if not g.hard and g.priority is None)
+        raise BadProblem(f"goal {bare} has no priority: give one to every soft goal, or to none")
+
+
+def _fault(goal: Goal, measures: Sequence[str]) -> str | None:
+    if goal.measure not in measures:
+        nearest = get_close_matches(goal.measure, measures, n=1)
+        hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of {', '.join(measures)}."
+        return f"there is no measure '{goal.measure}'. {hint}"
+    if goal.sense not in get_args(Sense):
+        return f"the sense must be one of {', '.join(get_args(Sense))}"
+    if goal.per not in (None, *get_args(Scope)) or goal.combine not in ("sum", "worst"):
+        return f"per must be one of {', '.join(get_args(Scope))}, and combine sum or worst"
+    if (goal.target is None) != (goal.sense in ("minimize", "maximize")):
+        return "at_most, at_least and exactly need a target; minimize and maximize take none"
+    if goal.target is not None and not math.isfinite(goal.target):
+        return "the target must be a finite number"
+    if goal.hard and goal.target is None:
+        return "a hard goal needs a target: use at_most, at_least or exactly"
+    if goal.relative and not goal.target:
+        return "a relative goal needs a target other than 0"
+    if not 0 < goal.weight < math.inf:
+        return "the weight must be above 0"
+    if goal.priority is not None and goal.priority < 1:
+        return "priorities begin at 1"
+    if goal.per and _ONLY_PER.get(goal.measure, goal.per) != goal.per:
+        return f"{goal.measure} can be counted in all or per {_ONLY_PER[goal.measure]} only"
+    if goal.combine == "worst" and not goal.per:
+        return "combine: worst needs per: day, route, trip or vehicle"
+    return None

@@ -1,0 +1,328 @@
+"""A trip as plain integers and arrays.
+
+Times count from the midnight that begins day 0. A place is a row of the road matrices. Stops,
+lodgings, depots and vehicles are referred to by their position in the problem, and days from 0.
+`Scales` says how many integer units make a km, a minute and so on.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing.goals import Goal, Level, rank_levels
+from routing.measures import Scales, measure_names
+
+NO_ROAD = -1
+ANYWHERE = -1
+FOREVER = 2**60
+
+type Window = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Square integer matrices for one kind of vehicle. `NO_ROAD` in `time` means there is no way.
+
+    `cost` replaces the vehicle's `cost_per_distance`. Diagonals are ignored.
+    """
+
+    time: NDArray[np.integer]
+    distance: NDArray[np.integer] | None = None
+    cost: NDArray[np.integer] | None = None
+
+
+@dataclass(frozen=True)
+class Stop:
+    id: str
+    place: int
+    _: KW_ONLY
+    duration: int = 0
+    openings: Sequence[Window] | None = None
+    """The visit lies wholly inside one of these. None means always open."""
+    ready: int = 0
+    days: frozenset[int] | None = None
+    required: bool = True
+    score: int = 1
+    fee: int = 0
+    """For each person, for the whole visit."""
+    region: str | None = None
+    vehicles: frozenset[int] | None = None
+    delivery: Sequence[int] = ()
+    """By unit. It is loaded where the trip begins, or else at the stop `collected_at`."""
+    pickup: Sequence[int] = ()
+    """By unit. It stays on board until the trip ends."""
+    collected_at: int | None = None
+    """The same vehicle visits that stop first. Both are visited or neither."""
+    release: int = 0
+    """The trip that carries the delivery begins no earlier."""
+    order: str | None = None
+    """Stops that share this are lots of one order. All are visited or none."""
+    visits: int = 1
+    """What the stop adds to the measure `visits`: 0 for the further lots of an order."""
+    stays_over: bool = False
+    """The visit need only begin inside an opening and the hours; it runs on through nights."""
+
+
+@dataclass(frozen=True)
+class Lodging:
+    place: int
+    _: KW_ONLY
+    price: int = 0
+    booked: frozenset[int] = frozenset()
+    """The days whose night must be spent here. The lodging stays open to other nights."""
+
+
+@dataclass(frozen=True)
+class Depot:
+    """A place to reload."""
+
+    place: int
+    _: KW_ONLY
+    duration: int = 0
+    openings: Sequence[Window] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sailing:
+    """One departure between two ports. `fare` and `port_fees` are for each person."""
+
+    origin: int
+    destination: int
+    check_in: int
+    departs: int
+    arrives: int
+    fare: int = 0
+    port_fees: int = 0
+    vehicle_fare: int = 0
+    carries_vehicles: bool = False
+    name: str = ""
+
+
+class Break(NamedTuple):
+    """A pause in work that begins between `earliest` and `latest`.
+
+    It may interrupt a drive but not a visit. Time off duty or on a boat serves as well.
+    """
+
+    day: int
+    earliest: int
+    latest: int
+    duration: int
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    id: str
+    start: int
+    end: int
+    _: KW_ONLY
+    roads: int = 0
+    shifts: Sequence[Window | None] = ()
+    """The hours of each day, None for a day off. Empty means every whole day."""
+    end_by: int = FOREVER
+    """Binds only on the problem's last day."""
+    breaks: Sequence[Break] = ()
+    people: int = 1
+    aboard: bool = False
+    """The vehicle itself sails, so it pays and needs a boat that carries vehicles."""
+    cost_per_distance: float = 0.0
+    day_cost: int = 0
+    capacity: Sequence[int | None] = ()
+    """By unit. None, or no entry, is unlimited."""
+    reloads: Sequence[int] = ()
+    max_drive: int = FOREVER
+    max_distance: int = FOREVER
+    max_duty: int = FOREVER
+    """The three limits apply to each day."""
+    required: bool = False
+    """It goes from its start to its end even with nothing to visit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    one_region_a_day: bool = False
+    days_per_region: int | None = None
+    reach: int | None = None
+    late_boats: bool = False
+    wait_cost: int = 0
+    """Money for each unit of time spent waiting, and again for each unit of layover."""
+
+
+class Leg(NamedTuple):
+    time: int
+    distance: int
+    cost: int
+
+
+class Passage(NamedTuple):
+    """What a sailing means for a vehicle that boards it on some day."""
+
+    landing_day: int
+    boards_in_hours: bool
+    lands_in_hours: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    roads: Sequence[Roads]
+    stops: Sequence[Stop]
+    vehicles: Sequence[Vehicle]
+    goals: Sequence[Goal] = (Goal("maximize", "score"),)
+    lodgings: Sequence[Lodging] = ()
+    """With none, nights are spent at each vehicle's start, where it also reloads."""
+    depots: Sequence[Depot] = ()
+    sailings: Sequence[Sailing] = ()
+    midnights: Sequence[int] = (0, 86_400)
+    """When each day begins, and when the last one ends."""
+    units: Sequence[str] = ("",)
+    rules: Rules = field(default_factory=Rules)
+    scales: Scales = field(default_factory=Scales)
+    place_names: Sequence[str] = ()
+    epoch: datetime | None = None
+    """The moment of time 0, so that messages give the clock time on days when clocks change."""
+
+    def __post_init__(self) -> None:
+        from routing.validate import validate
+
+        validate(self)
+
+    @property
+    def days(self) -> int:
+        return len(self.midnights) - 1
+
+    @property
+    def place_count(self) -> int:
+        return len(self.roads[0].time)
+
+    @cached_property
+    def measures(self) -> tuple[str, ...]:
+        return measure_names(self.units)
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        return rank_levels(self.goals, self.scales)
+
+    @cached_property
+    def begins(self) -> tuple[tuple[Window, ...], ...]:
+        """For each stop, the sorted and disjoint spans in which its visit may begin."""
+        return tuple(self._begins(stop) for stop in self.stops)
+
+    @cached_property
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """The sets of stops that are visited all or none. A pair lists its pickup first."""
+        lots = defaultdict(list)
+        for index, stop in enumerate(self.stops):
+            if stop.order is not None:
+                lots[stop.order].append(index)
+        return (*self.delivered_to.items(), *map(tuple, lots.values()))
+
+    @cached_property
+    def delivered_to(self) -> dict[int, int]:
+        """For each stop where a paired delivery is collected, the stop that receives it."""
+        pairs = ((stop.collected_at, index) for index, stop in enumerate(self.stops))
+        return {source: index for source, index in pairs if source is not None}
+
+    @cached_property
+    def bookings(self) -> dict[int, frozenset[int]]:
+        """For each day whose night is booked, the lodgings that will do."""
+        return {
+            day: frozenset(i for i, lodging in enumerate(self.lodgings) if day in lodging.booked)
+            for day in sorted({day for lodging in self.lodgings for day in lodging.booked})
+        }
+
+    def leg(self, vehicle: Vehicle, origin: int, destination: int) -> Leg | None:
+        """The drive between two places, or None where there is no road."""
+        if origin == destination or ANYWHERE in (origin, destination):
+            return Leg(0, 0, 0)
+        roads = self.roads[vehicle.roads]
+        time = roads.time.item(origin, destination)
+        if time < 0:
+            return None
+        distance = 0 if roads.distance is None else roads.distance.item(origin, destination)
+        if roads.cost is None:
+            return Leg(time, distance, int(distance * vehicle.cost_per_distance + 0.5))
+        return Leg(time, distance, roads.cost.item(origin, destination))
+
+    def shift(self, vehicle: Vehicle, day: int) -> Window:
+        """The vehicle's hours. On a day off they close before they open."""
+        day = min(day, self.days - 1)
+        midnight = self.midnights[day]
+        if not vehicle.shifts:
+            return midnight, self.midnights[day + 1]
+        return vehicle.shifts[day] or (midnight, midnight - 1)
+
+    def passage(self, vehicle: Vehicle, day: int, sailing: Sailing) -> Passage:
+        opens, closes = self.shift(vehicle, day)
+        works_through = day + 1 < self.days and self.shift(vehicle, day + 1)[0] <= closes
+        last_check_in = sailing.check_in if works_through else sailing.departs
+        landing_day = day if sailing.arrives <= closes else max(day, self.day_of(sailing.arrives))
+        return Passage(
+            landing_day,
+            boards_in_hours=opens <= sailing.check_in and last_check_in <= closes,
+            lands_in_hours=sailing.arrives <= self.shift(vehicle, landing_day)[1],
+        )
+
+    def day_of(self, time: int) -> int:
+        """The calendar day of a time; `days` for any time after the last one."""
+        return max(0, bisect_right(self.midnights, time) - 1)
+
+    def amounts(self, by_unit: Sequence[int]) -> list[int]:
+        """A load with an entry for every unit."""
+        return [*by_unit, *[0] * (len(self.units) - len(by_unit))]
+
+    def name(self, place: int) -> str:
+        if place == ANYWHERE:
+            return "anywhere"
+        return self.place_names[place] if self.place_names else str(place)
+
+    def clock(self, time: int) -> str:
+        """A time as messages give it."""
+        day = self.day_of(time)
+        if self.epoch is None:
+            hours, minutes = divmod((time - self.midnights[day]) // self.scales.time, 60)
+        else:
+            moment = self.epoch.astimezone(UTC) + timedelta(minutes=time / self.scales.time)
+            local = moment.astimezone(self.epoch.tzinfo)
+            hours, minutes = local.hour, local.minute
+        if time == self.midnights[-1]:
+            day, hours = day - 1, 24
+        return f"{hours:02}:{minutes:02}" + (f" on day {day + 1}" if day or self.days > 1 else "")
+
+    def _begins(self, stop: Stop) -> tuple[Window, ...]:
+        spans = begin_spans(stop.openings, 0 if stop.stays_over else stop.duration)
+        allowed = [(stop.ready, FOREVER)]
+        if stop.days is not None:
+            days = [day for day in sorted(stop.days) if day < self.days]
+            allowed = [(max(stop.ready, self.midnights[d]), self._day_ends[d]) for d in days]
+        overlaps = [(max(a, c), min(b, d)) for a, b in spans for c, d in allowed]
+        return begin_spans(overlaps, 0)
+
+    @cached_property
+    def _day_ends(self) -> list[int]:
+        # A night shift belongs to the day on which it begins.
+        return [
+            max(self.midnights[day + 1], *(self.shift(v, day)[1] for v in self.vehicles)) - 1
+            for day in range(self.days)
+        ]
+
+
+def begin_spans(openings: Sequence[Window] | None, duration: int) -> tuple[Window, ...]:
+    """The sorted, disjoint spans in which something may begin and still end in the same opening."""
+    if openings is None:
+        return ((0, FOREVER),)
+    spans: list[Window] = []
+    for opens, closes in sorted(openings):
+        if closes - duration < opens:
+            continue
+        if spans and opens <= spans[-1][1]:
+            spans[-1] = (spans[-1][0], max(spans[-1][1], closes - duration))
+        else:
+            spans.append((opens, closes - duration))
+    return tuple(spans)

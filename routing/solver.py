@@ -1,0 +1,160 @@
+"""Choose engines, share the time between them, and turn their answer into an explained plan."""
+
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Literal, NamedTuple, get_args
+
+from routing.engine import Budget, Outcome
+from routing.errors import BadProblem, NoPlanFound, RoutingError
+from routing.evaluator import evaluate
+from routing.goals import weight_warnings
+from routing.plan import Itineraries, Plan
+from routing.problem import Problem
+
+Engine = Literal["auto", "exact", "search", "ortools"]
+
+
+class Answer(NamedTuple):
+    outcome: Outcome
+    engine: str
+    budget: Budget
+    """Its clock is put forward by any time spent compiling."""
+
+
+def solve(
+    problem: Problem,
+    *,
+    seconds: float = 10.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    engine: Engine = "auto",
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """The best plan found. Ctrl-C ends the work early and returns the best so far.
+
+    Raises `Impossible` where it is proven that no plan keeps the rules, and `NoPlanFound` where
+    none was found though one may exist.
+    """
+    from routing import explain
+
+    budget = make_budget(seconds, iterations, seed, threads, progress)
+    explain.screen(problem)
+    outcome, used, budget = interruptible(lambda: find(problem, budget, engine), budget)
+    if outcome.impossible:
+        raise interruptible(lambda: explain.diagnose(problem, budget), budget)
+    if outcome.itineraries is None:
+        raise NoPlanFound(
+            "No plan that keeps every rule was found in the time, though one may exist. "
+            "Allow more time, or make some stops optional to see which do not fit."
+        )
+    return finish(problem, outcome, used, budget)
+
+
+def make_budget(
+    seconds: float,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+    progress: Callable[[str], None] | None,
+) -> Budget:
+    counts = [count for count in (iterations, threads) if count is not None]
+    if not 0 < seconds < float("inf") or min(counts, default=1) < 1:
+        raise BadProblem("seconds, iterations and threads must be above 0")
+    # A repeatable run must not depend on how many cores this machine happens to have.
+    threads = threads or (_cores() if iterations is None else 2)
+    budget = Budget(seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    return replace(budget, progress=progress) if progress else budget
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def interruptible[T](work: Callable[[], T], budget: Budget) -> T:
+    """Do the work in another thread, so that Ctrl-C can ask it to stop and still get its result."""
+    pool = ThreadPoolExecutor(1)
+    result = pool.submit(work)
+    pool.shutdown(wait=False)
+    try:
+        return result.result()
+    except KeyboardInterrupt:
+        budget.stop.set()
+        return result.result()
+    except BaseException:
+        budget.stop.set()
+        raise
+
+
+def find(
+    problem: Problem, budget: Budget, engine: Engine = "auto", hint: Itineraries | None = None
+) -> Answer:
+    """Run the engines, without explanations."""
+    if engine not in get_args(Engine):
+        raise BadProblem(f"there is no engine '{engine}'; use {', '.join(get_args(Engine))}")
+    if engine == "ortools":
+        from routing import ortools_engine
+
+        return Answer(ortools_engine.run(problem, budget, hint), engine, budget)
+    from routing import exact
+
+    if engine == "exact":
+        return Answer(exact.run(problem, budget, hint), engine, budget)
+    first = Outcome(hint)
+    if engine == "auto" and exact.is_small(problem):
+        first = exact.run(problem, budget.share(0.75), hint)
+        if first.impossible or first.proven_levels == len(problem.levels) or budget.stop.is_set():
+            return Answer(first, "exact", budget)
+    return _search(problem, budget, first, prove=engine == "auto" and not exact.is_small(problem))
+
+
+def _search(problem: Problem, budget: Budget, first: Outcome, *, prove: bool) -> Answer:
+    from routing import exact, search
+
+    before = time.monotonic()
+    search.prepare(budget.progress)
+    budget = replace(budget, started=budget.started + time.monotonic() - before)
+    if not exact.in_reach(problem):
+        found = search.run(problem, budget, first.itineraries)
+        return Answer(found._replace(proven_levels=first.proven_levels), "search", budget)
+    found = search.run(problem, budget.share(0.5), first.itineraries)
+    if prove or found.itineraries is None:
+        # Even a user who asked for the search needs to know "impossible" from "not found".
+        proof = exact.run(problem, budget.share(0.9), found.itineraries)
+        return Answer(proof, "search+exact", budget)
+    again = replace(budget.share(0.5 if budget.iterations else 1), seed=budget.seed + 1)
+    found = search.run(problem, again, found.itineraries)
+    return Answer(found._replace(proven_levels=first.proven_levels), "search", budget)
+
+
+def finish(problem: Problem, outcome: Outcome, engine: str, budget: Budget) -> Plan:
+    """An engine's answer, judged by the evaluator and explained."""
+    from routing import explain
+
+    evaluation = evaluate(problem, outcome.itineraries or ())
+    if not evaluation.valid:
+        fault = evaluation.breaches[0].message
+        raise RoutingError(f"The {engine} engine made an invalid plan, which is a bug: {fault}")
+    evaluation, dropped = explain.account_for_dropped(problem, evaluation)
+    optimal = outcome.proven_levels == len(problem.levels)
+    warnings = weight_warnings(problem.goals)
+    if not evaluation.totals["visits"]:
+        warnings.append("The plan visits nothing.")
+    if budget.stop.is_set() and not optimal:
+        warnings.append("Solving was interrupted; this is the best plan found until then.")
+    elif budget.iterations is None and not optimal:
+        warnings.append(
+            "Solving was stopped by the clock, so another run may differ. "
+            "A fixed number of iterations and a seed repeat exactly."
+        )
+    return Plan(
+        **vars(evaluation),
+        status="optimal" if optimal else "feasible",
+        proven_levels=outcome.proven_levels,
+        engine=engine,
+        dropped=dropped,
+        warnings=warnings,
+    )
