@@ -1,0 +1,91 @@
+"""Brute force: every itinerary of a tiny trip, judged by the evaluator."""
+
+from collections import Counter, defaultdict
+from functools import lru_cache
+from itertools import islice
+
+from routing import HOME, Activity
+from routing.evaluator import follow, judge
+
+
+def candidates(problem, index):
+    """Every itinerary of one vehicle, but for those that are plainly too late or off the roads."""
+    vehicle = problem.vehicles[index]
+    nights = [(i, lodging.place) for i, lodging in enumerate(problem.lodgings)]
+
+    def onward(so_far, here, day, time):
+        """Each next activity, with the place, the day and the earliest time after it."""
+        opens, closes = problem.shift(vehicle, day)
+        time = max(time, opens)
+
+        def arrival(place):
+            leg = problem.leg(vehicle, here, place)
+            return time + leg.time if leg else float("inf")
+
+        for item, stop in enumerate(problem.stops):
+            arrive = arrival(stop.place)
+            begin = next((max(arrive, a) for a, b in problem.begins[item] if arrive <= b), None)
+            if begin is not None and begin <= closes and ("visit", item) not in so_far:
+                yield Activity("visit", item), stop.place, day, begin + stop.duration
+        loads = [step for step in so_far if step.kind in ("visit", "reload")]
+        for item in vehicle.reloads if loads and loads[-1].kind == "visit" else ():
+            depot = problem.depots[item]
+            if arrival(depot.place) <= closes:
+                yield Activity("reload", item), depot.place, day, arrival(depot.place)
+        for item, sailing in enumerate(problem.sailings):
+            landing_day = problem.passage(vehicle, day, sailing).landing_day
+            if arrival(sailing.origin) <= sailing.check_in <= closes and landing_day < problem.days:
+                yield Activity("sail", item), sailing.destination, landing_day, sailing.arrives
+        for item, place in nights or [(HOME, vehicle.start)]:
+            if day + 1 < problem.days and arrival(place) < float("inf"):
+                yield Activity("night", item), place, day + 1, arrival(place)
+
+    def extend(so_far, here, day, time):
+        if not so_far or problem.leg(vehicle, here, vehicle.end):
+            yield so_far
+        for activity, *state in onward(so_far, here, day, time):
+            yield from extend((*so_far, activity), *state)
+
+    return extend((), vehicle.start, 0, 0)
+
+
+def _visited(itinerary):
+    return frozenset(item for kind, item in itinerary if kind == "visit")
+
+
+def is_enumerable(problem, limit):
+    """Whether there are at most this many plans to judge."""
+    plans = Counter([frozenset()])
+    for index in range(len(problem.vehicles)):
+        own = Counter(map(_visited, islice(candidates(problem, index), limit + 1)))
+        before, plans = plans, Counter()
+        for stops, count in before.items():
+            plans.update({stops | more: count * n for more, n in own.items() if not stops & more})
+    return plans.total() <= limit
+
+
+@lru_cache(maxsize=8)
+def valid_plans(problem):
+    """The evaluation of every plan that keeps the rules."""
+    partial = [(frozenset(), ())]
+    for index in range(len(problem.vehicles)):
+        by_stops = defaultdict(list)
+        for itinerary in candidates(problem, index):
+            if not (journey := follow(problem, index, itinerary)).breaches:
+                by_stops[_visited(itinerary)].append(journey)
+        partial = [
+            (stops | more, (*journeys, journey))
+            for stops, journeys in partial
+            for more, options in by_stops.items()
+            if not stops & more
+            for journey in options
+        ]
+    required = {index for index, stop in enumerate(problem.stops) if stop.required}
+    judged = (judge(problem, journeys) for stops, journeys in partial if required <= stops)
+    return [plan for plan in judged if plan.valid]
+
+
+@lru_cache(maxsize=4096)
+def best_plan(problem):
+    """The evaluation with the lowest rank, or None where no plan keeps the rules."""
+    return min(valid_plans(problem), key=lambda plan: plan.rank, default=None)
