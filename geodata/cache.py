@@ -4,6 +4,7 @@ An entry is a folder, `<root>/<kind>/<key>`. It is built under another name and 
 whole, under a lock that the system frees if the run dies.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -14,7 +15,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from geodata.atomic import PARTIAL_PREFIX
+from geodata.atomic import PARTIAL_PREFIX, partial_path
 from geodata.errors import InputError, suggestion
 
 __all__ = ["CACHE_KINDS", "Cache", "CacheEntry", "content_key", "file_digest"]
@@ -83,8 +84,10 @@ class Cache:
             if found := self.find(kind, key):
                 return found
             folder = self.root / kind / key
-            partial = folder.with_name(PARTIAL_PREFIX + key)
-            shutil.rmtree(partial, ignore_errors=True)
+            for abandoned in folder.parent.glob(f"{PARTIAL_PREFIX}*-{key}"):
+                shutil.rmtree(abandoned, ignore_errors=True)
+            # A new name each time, since a killed run's child may still write to the old one.
+            partial = partial_path(folder)
             partial.mkdir(parents=True)
             try:
                 build(partial)
@@ -103,12 +106,15 @@ class Cache:
         locks = self.root / "locks"
         try:
             locks.mkdir(parents=True, exist_ok=True)
+            if not os.access(locks, os.W_OK):
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         except OSError as error:
             raise InputError(
                 f"The cache folder {self.root} cannot be written ({error.strerror}). "
                 "Set SINGGAH_CACHE to another folder."
             ) from error
-        with FileLock(locks / f"{kind}-{key}.lock", timeout=-1 if wait else 0):
+        # Lock files cannot safely be removed, so keys share a bounded number of them.
+        with FileLock(locks / f"{kind}-{key[:3]}.lock", timeout=-1 if wait else 0):
             yield
 
     def entries(self) -> list[CacheEntry]:
@@ -131,7 +137,7 @@ class Cache:
         removed = []
         for each in [kind] if kind else CACHE_KINDS:
             for path in self._paths(each):
-                key = path.name.removeprefix(PARTIAL_PREFIX)
+                key = path.name.rpartition("-")[2]
                 with suppress(TimeoutError, FileNotFoundError), self.lock(each, key, wait=False):
                     entry = _describe(each, path)
                     shutil.rmtree(path)
@@ -144,7 +150,7 @@ class Cache:
         # SINGGAH_CACHE may name a folder that also holds the user's own `roads` or `maps`.
         key = "[0-9a-f]" * 32
         folder = self.root / kind
-        paths = [*folder.glob(key), *folder.glob(PARTIAL_PREFIX + key)]
+        paths = [*folder.glob(key), *folder.glob(f"{PARTIAL_PREFIX}*-{key}")]
         return sorted(path for path in paths if path.is_dir())
 
 

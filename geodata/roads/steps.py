@@ -3,8 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from geodata.roads.model import SNAP_RADIUS_METRES, PreparedRoads, RoadPoint, Roads, RoadSource
+from geodata.cache import content_key, file_digest
+from geodata.errors import InputError, suggestion
+from geodata.roads.model import (
+    PROFILES,
+    SNAP_RADIUS_METRES,
+    PreparedRoads,
+    RoadPoint,
+    Roads,
+    RoadSource,
+)
 from geodata.services import Services
+
+MAX_POINTS = 20_000
 
 
 def fetch_roads(source: Path | str, points: Sequence[RoadPoint], services: Services) -> RoadSource:
@@ -12,12 +23,39 @@ def fetch_roads(source: Path | str, points: Sequence[RoadPoint], services: Servi
 
     Only `auto` looks at the points.
     """
-    raise NotImplementedError
+    if source == "estimate":
+        return RoadSource("estimate", "straight lines", content_key(source))
+    if source == "auto":
+        from geodata.roads.auto import download_roads
+
+        _check_points(points)
+        return download_roads(points, services)
+    if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
+        from geodata.services.http import host_of
+
+        url = source.rstrip("/")
+        return RoadSource("server", f"the OSRM server at {host_of(url)}", content_key(url), url)
+    path = Path(source)
+    try:
+        return RoadSource("file", path.name, file_digest(path), str(path.absolute()))
+    except FileNotFoundError as error:
+        known = ["auto", "estimate", *(each.name for each in path.parent.glob("*"))]
+        hint = suggestion(path.name, known)
+        raise InputError(f"The roads file {path} does not exist.{hint}") from error
+    except OSError as error:
+        raise InputError(f"The roads file {path} cannot be read: {error.strerror}.") from error
 
 
 def prepare_roads(source: RoadSource, profile: str, services: Services) -> PreparedRoads:
     """Build what OSRM needs to route a file, unless the cache has it."""
-    raise NotImplementedError
+    _check_profile(profile)
+    if source.kind != "file":
+        return PreparedRoads(source, profile, content_key(source.digest, profile))
+    from geodata.roads.prepare import osrm_key, prepare_map, prepare_osrm
+
+    map_folder = prepare_map(source, services)
+    osrm_folder = prepare_osrm(source, profile, map_folder, services)
+    return PreparedRoads(source, profile, osrm_key(source, profile), map_folder, osrm_folder)
 
 
 def open_roads(
@@ -27,5 +65,39 @@ def open_roads(
     services: Services,
     snap_radius_metres: float = SNAP_RADIUS_METRES,
 ) -> Roads:
-    """The roads between the points. Nothing slow happens until a table or line is asked for."""
-    raise NotImplementedError
+    """The roads between the points. They are prepared when a table or line first needs it."""
+    _check_profile(profile)
+    _check_points(points)
+    if not snap_radius_metres > 0:
+        raise InputError(f"The snapping radius must be above 0 m, not {snap_radius_metres}.")
+    if isinstance(source, PreparedRoads):
+        source = source.source
+    elif not isinstance(source, RoadSource):
+        source = fetch_roads(source, points, services)
+    if source.kind == "estimate":
+        from geodata.roads.estimate import EstimatedRoads
+
+        return EstimatedRoads(profile, points)
+    if source.kind == "server":
+        from geodata.roads.server import ServerRoads
+
+        return ServerRoads(source, profile, points, services, snap_radius_metres)
+    from geodata.roads.local import LocalRoads
+
+    return LocalRoads(source, profile, points, services, snap_radius_metres)
+
+
+def _check_profile(profile: str) -> None:
+    if profile not in PROFILES:
+        raise InputError(
+            f"There is no road profile '{profile}'; the profiles are {', '.join(PROFILES)}."
+            + suggestion(profile, PROFILES)
+        )
+
+
+def _check_points(points: Sequence[RoadPoint]) -> None:
+    from geodata.roads.diagnosis import check_ranges
+
+    if len(points) > MAX_POINTS:
+        raise InputError(f"There are {len(points):,} places; the limit is {MAX_POINTS:,}.")
+    check_ranges(points)

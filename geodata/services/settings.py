@@ -33,7 +33,9 @@ class Services:
     max_age: timedelta | None = None
     """Fetch again what is older than this. If that fails, the old copy is used with a warning."""
     scheduled: bool = False
-    """Nobody is waiting, so Nominatim's slower rate for scripts applies."""
+    """Nobody is waiting, so the public Nominatim's slower rate for scripts applies."""
+    nominatim_pause_seconds: float = 1
+    """Between two requests. The public server's own least pause is kept whatever this says."""
     deadline_seconds: float = 300
     """The longest that one request may take, its retries included."""
     attempts: int = 3

@@ -1,0 +1,1 @@
+"""Reading OpenStreetMap data in the forms that it comes in."""

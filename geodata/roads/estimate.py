@@ -1,0 +1,48 @@
+"""Roads guessed from straight lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geodata.cache import content_key
+from geodata.roads.diagnosis import misplaced
+from geodata.roads.model import Line, RoadPoint, RoadTable
+from geodata.roads.sphere import metres_between, positions_of
+
+DETOUR = 1.3
+SPEEDS_KMH = {"car": 40, "motorcycle": 40, "bus": 32, "truck": 30, "bicycle": 15, "foot": 4.5}
+_BLOCK_ROWS = 64
+
+
+@dataclass(frozen=True)
+class EstimatedRoads:
+    profile: str
+    points: Sequence[RoadPoint]
+
+    def table(self) -> RoadTable:
+        positions, speed = positions_of(self.points), SPEEDS_KMH[self.profile]
+        count = len(positions)
+        metres = np.empty((count, count))
+        for first in range(0, count, _BLOCK_ROWS):
+            rows = slice(first, first + _BLOCK_ROWS)
+            metres[rows] = DETOUR * metres_between(positions[rows, None], positions[None])
+        reasons = misplaced(self.points)
+        off_map = np.isin(np.arange(count), list(reasons))
+        metres[off_map] = metres[:, off_map] = np.nan
+        np.fill_diagonal(metres, 0)
+        return RoadTable(
+            seconds=metres * (3.6 / speed),
+            metres=metres,
+            snap_metres=np.where(off_map, np.nan, 0),
+            off_map=off_map,
+            off_map_reasons=reasons,
+            digest=content_key(DETOUR, speed, positions.tolist()),
+            warnings=(
+                f"Roads are an estimate: {DETOUR:g} times the straight line, at {speed:g} km/h "
+                f"({self.profile}). Straight lines also cross water.",
+            ),
+        )
+
+    def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
+        return [[(self.points[i].lon, self.points[i].lat) for i in leg] for leg in legs]

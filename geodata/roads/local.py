@@ -1,0 +1,127 @@
+"""Roads from a map file, routed in this process."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geodata.cache import content_key
+from geodata.roads.diagnosis import find_swapped, wrong_map_error
+from geodata.roads.engine import Engine
+from geodata.roads.land import MAINLAND, Footing, Land
+from geodata.roads.measured import NO_ISLET, NO_ROAD, UNKNOWN_LAND, Journeys, Measured, tenths
+from geodata.roads.model import Line, RoadPoint, RoadSource, RoadTable
+from geodata.roads.networks import Networks
+from geodata.roads.prepare import osrm_key, prepare_map, prepare_osrm
+from geodata.roads.snapping import Snapper
+from geodata.roads.sphere import Positions, metres_between, positions_of
+from geodata.services import Services
+
+_MATRIX_VERSION = 1
+_FILE = "table.npz"
+_BLOCK_POINTS = 2000
+_ISLET_SQUARE_KM = 10
+
+
+class LocalRoads:
+    def __init__(
+        self,
+        source: RoadSource,
+        profile: str,
+        points: Sequence[RoadPoint],
+        services: Services,
+        radius_metres: float,
+    ) -> None:
+        self._source, self._profile, self._services = source, profile, services
+        self._points, self._radius = points, float(radius_metres)
+        self._positions = positions_of(points)
+        self._ports = np.array([point.is_port for point in points], dtype=bool)
+        asked = (self._positions.tolist(), self._ports.tolist(), self._radius)
+        self._key = content_key(_MATRIX_VERSION, osrm_key(source, profile), asked)
+
+    def table(self) -> RoadTable:
+        source = self._source
+        return self._journeys.table(source.name, self._radius, self._key, source.warnings)
+
+    def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
+        snapped, lines = self._measured.snapped, []
+        for start, end in legs:
+            by_road = self._journeys.is_by_road(start, end)
+            along = self._engine.line(snapped[start], snapped[end]) if by_road else []
+            lines.append(self._journeys.line(start, end, along))
+        return lines
+
+    @cached_property
+    def _map_folder(self) -> Path:
+        return prepare_map(self._source, self._services)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return Engine(prepare_osrm(self._source, self._profile, self._map_folder, self._services))
+
+    @cached_property
+    def _journeys(self) -> Journeys:
+        return Journeys(self._measured, self._points)
+
+    @cached_property
+    def _measured(self) -> Measured:
+        fresh = []
+
+        def build(folder: Path) -> None:
+            fresh.append(self._measure())
+            (folder / _FILE).write_bytes(fresh[0].to_bytes())
+
+        label = f"{len(self._points)} places on {self._source.name}, {self._profile}"
+        folder = self._services.cache.get("matrices", self._key, label, build)
+        return fresh[0] if fresh else Measured.from_bytes((folder / _FILE).read_bytes())
+
+    def _measure(self) -> Measured:
+        engine, radius = self._engine, self._radius
+        networks, land = Networks.load(self._map_folder), Land(self._map_folder)
+        self._services.progress(f"Finding the roads between {len(self._points):,} places")
+        snapper = Snapper(engine, networks, land, self._positions, self._ports, radius)
+        snapped = snapper.snap()
+        lost = np.isnan(snapped[:, 0])
+        islets = _islet_labels(land, snapper.footings, lost)
+        lost &= islets < 0
+        swapped = find_swapped(self._positions, lost, lambda at: bool(engine.nearest(at, radius)))
+        if len(lost) and lost.all():
+            where = _whereabouts(networks, self._positions[0])
+            raise wrong_map_error(self._source.name, self._points, swapped, radius, where)
+        return Measured(snapped, islets, swapped, *self._route(snapped))
+
+    def _route(self, snapped: Positions) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        seconds, metres = np.full((2, len(snapped), len(snapped)), NO_ROAD, dtype=np.int32)
+        on_road = np.flatnonzero(~np.isnan(snapped[:, 0]))
+        # OSRM's reply takes many times the memory of the arrays, so large tables go in blocks.
+        blocks = [on_road[i : i + _BLOCK_POINTS] for i in range(0, len(on_road), _BLOCK_POINTS)]
+        for part, (rows, columns) in enumerate(product(blocks, blocks), start=1):
+            if len(blocks) > 1:
+                self._services.progress(f"Finding the roads: part {part} of {len(blocks) ** 2}")
+            block = self._engine.table(snapped[rows], snapped[columns], ("duration", "distance"))
+            cells = np.ix_(rows, columns)
+            seconds[cells], metres[cells] = map(tenths, block)
+        return seconds, metres
+
+
+def _islet_labels(
+    land: Land, footings: Sequence[Footing], lost: NDArray[np.bool_]
+) -> NDArray[np.int64]:
+    islands = np.array([footing.island for footing in footings], dtype=np.int64)
+    labels = np.full(len(islands), UNKNOWN_LAND)
+    for island in set(islands.tolist()) - {MAINLAND}:
+        members = islands == island
+        if land.square_km(island) <= _ISLET_SQUARE_KM:
+            labels[members] = island
+        elif not lost[members].all():
+            labels[members] = NO_ISLET
+    return labels
+
+
+def _whereabouts(networks: Networks, position: Positions) -> str:
+    lon, lat = middle = np.median(networks.positions, axis=0)
+    km = metres_between(middle, position) / 1000
+    return f"The map's roads lie around lat {lat:.2f}, lon {lon:.2f}, {km:,.0f} km from there."

@@ -1,0 +1,85 @@
+"""From a map file to the files that OSRM routes on, in the cache."""
+
+import platform
+import shutil
+import subprocess
+import sys
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+
+from geodata.cache import content_key, file_digest
+from geodata.errors import GeodataError, InputError
+from geodata.roads.model import RoadSource
+from geodata.services import Services
+
+OSRM_FILES = "roads.osrm"
+_MAP = "map.osm.pbf"
+_MAP_VERSION = 1
+_NOTHING_TO_ROUTE = ("no edges remaining", "no snappable edges")
+# Only contracting reads these, and they are the largest.
+_SCAFFOLDING = ("ebg", "enw", "cnbg", "cnbg_to_ebg", "restrictions", "turn_penalties_index")
+
+
+def osrm_key(source: RoadSource, profile: str) -> str:
+    """OSRM's files are tied to its version and to the platform."""
+    engine = (version("osrm-bindings"), platform.system(), platform.machine())
+    return content_key(_MAP_VERSION, source.digest, profile, _profile_text(), engine)
+
+
+def prepare_map(source: RoadSource, services: Services) -> Path:
+    """The folder that holds the map as PBF, with its survey. All profiles share it."""
+
+    def build(folder: Path) -> None:
+        from geodata.osm.files import detect_format, read_text_map, reading
+        from geodata.roads.survey import survey
+
+        services.progress(f"Reading the roads of {source.name}")
+        path = Path(source.location)
+        form = detect_format(path)
+        if form == "pbf":
+            shutil.copyfile(path, folder / _MAP)
+        else:
+            with reading(path):
+                read_text_map(path, form).write_pbf(folder / _MAP)
+        if file_digest(path) != source.digest:
+            raise InputError(f"{source.name} changed while it was being read. Run this again.")
+        survey(folder / _MAP, path, folder)
+
+    return services.cache.get("maps", content_key(_MAP_VERSION, source.digest), source.name, build)
+
+
+def prepare_osrm(source: RoadSource, profile: str, map_folder: Path, services: Services) -> Path:
+    def build(folder: Path) -> None:
+        stock = files("osrm") / "share" / "profiles" / "?.lua"
+        header = f"PROFILE = '{profile}'\npackage.path = [==[{stock};]==] .. package.path\n"
+        script = folder / "profile.lua"
+        script.write_text(header + _profile_text(), encoding="utf-8")
+        services.progress(f"Preparing {source.name} for the {profile} profile, once: step 1 of 2")
+        # With no component counted as small, OSRM moves no point off its island.
+        options = ["--small-component-size", "1", "--profile", script]
+        output = folder / OSRM_FILES
+        _run(source, profile, "extract", *options, "--output", output, map_folder / _MAP)
+        services.progress(f"Preparing {source.name} for the {profile} profile, once: step 2 of 2")
+        _run(source, profile, "contract", output)
+        for ending in _SCAFFOLDING:
+            (folder / f"{OSRM_FILES}.{ending}").unlink(missing_ok=True)
+
+    label = f"{source.name}, {profile}"
+    return services.cache.get("roads", osrm_key(source, profile), label, build)
+
+
+def _profile_text() -> str:
+    return (files("geodata.roads") / "profile.lua").read_text(encoding="utf-8")
+
+
+def _run(source: RoadSource, profile: str, tool: str, *arguments: str | Path) -> None:
+    command = [sys.executable, "-P", "-m", "osrm", tool, "--verbosity", "ERROR", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode == 0:
+        return
+    log = (done.stdout + done.stderr).strip()
+    if any(sign in log for sign in _NOTHING_TO_ROUTE):
+        raise InputError(f"{source.name} holds no road that the {profile} profile may use.")
+    cause = log[-400:] or f"it ended with status {done.returncode}, perhaps for lack of memory"
+    raise GeodataError(f"OSRM could not prepare {source.name}: {cause}")

@@ -1,0 +1,124 @@
+"""Roads from an OSRM server."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from geodata.cache import content_key
+from geodata.errors import InputError
+from geodata.roads.diagnosis import find_swapped, wrong_map_error
+from geodata.roads.measured import NO_ROAD, UNKNOWN_LAND, Journeys, Measured, tenths
+from geodata.roads.model import Line, RoadPoint, RoadSource, RoadTable
+from geodata.roads.sphere import Positions, metres_between, positions_of
+from geodata.services import Services
+from geodata.services.downloads import Download, download
+from geodata.services.osrm_server import OsrmServer
+
+_VERSION = 1
+_ON_ROAD_METRES = 5
+# The server moves points from small networks to a large one. Farther than this may be over water.
+_LONGEST_MOVE_METRES = 150
+_MOST_SWAPS_TRIED = 10
+
+
+class ServerRoads:
+    def __init__(
+        self,
+        source: RoadSource,
+        profile: str,
+        points: Sequence[RoadPoint],
+        services: Services,
+        radius_metres: float,
+    ) -> None:
+        self._source, self._profile, self._services = source, profile, services
+        self._points, self._radius = points, float(radius_metres)
+        self._positions = positions_of(points)
+        self._server = OsrmServer(source.location, profile, services)
+
+    def table(self) -> RoadTable:
+        data, warnings = self._download
+        if self._profile != "car":
+            warnings += (
+                f"The {self._profile} profile cannot be chosen on {self._source.name}: times and "
+                "roads are those of the profile that the server was prepared with.",
+            )
+        digest = hashlib.sha256(data).hexdigest()[:32]
+        return self._journeys.table(self._source.name, self._radius, digest, warnings)
+
+    def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
+        journeys = self._journeys
+        return [
+            journeys.line(*leg, self._along(*leg) if journeys.is_by_road(*leg) else [])
+            for leg in legs
+        ]
+
+    @cached_property
+    def _download(self) -> Download:
+        asked = (self._profile, self._positions.tolist(), self._radius)
+        key = content_key(_VERSION, self._source.digest, asked)
+        what = f"the table of {len(self._points)} places from {self._source.name}"
+        return download(key, what, lambda: self._measure().to_bytes(), self._services)
+
+    @cached_property
+    def _measured(self) -> Measured:
+        return Measured.from_bytes(self._download.data)
+
+    @cached_property
+    def _journeys(self) -> Journeys:
+        return Journeys(self._measured, self._points)
+
+    def _along(self, start: int, end: int) -> Line:
+        ends = self._measured.snapped[[start, end]]
+
+        def fetch() -> bytes:
+            line = self._server.line(ends[0], ends[1], _ON_ROAD_METRES)
+            return json.dumps(line.tolist()).encode()
+
+        key = content_key(_VERSION, self._source.digest, self._profile, ends.tolist())
+        names = f"{self._points[start].id} to {self._points[end].id}"
+        what = f"the line from {names} from {self._source.name}"
+        return list(map(tuple, json.loads(download(key, what, fetch, self._services).data)))
+
+    def _measure(self) -> Measured:
+        snapped = self._snap()
+        lost = np.isnan(snapped[:, 0])
+        tried = lost & (lost.cumsum() <= _MOST_SWAPS_TRIED)
+        swapped = find_swapped(self._positions, tried, self._is_on_map)
+        if len(lost) and lost.all():
+            raise self._wrong_map(swapped)
+        values = np.full((2, len(lost), len(lost)), NO_ROAD, dtype=np.int32)
+        on_road = np.flatnonzero(~lost)
+        table = self._server.table(snapped[on_road], _ON_ROAD_METRES)
+        values[:, on_road[:, None], on_road] = tenths(table)
+        notes = []
+        if not self._server.excludes_ferries:
+            notes.append(
+                f"Ferries cannot be excluded on {self._source.name}, so its roads may include a "
+                "crossing that has no timetable. A map file under 'roads' avoids this."
+            )
+        islets = np.full(len(lost), UNKNOWN_LAND)
+        return Measured(snapped, islets, swapped, values[0], values[1], np.array(notes, dtype=str))
+
+    def _snap(self) -> Positions:
+        snapped = self._server.snap(self._positions)
+        metres = metres_between(self._positions, snapped)
+        for index in np.flatnonzero(metres > min(_LONGEST_MOVE_METRES, self._radius)):
+            nearest = self._server.nearest(self._positions[index])
+            least = metres_between(self._positions[index], nearest)
+            if least > self._radius:
+                snapped[index] = np.nan
+            elif metres[index] > min(least + _LONGEST_MOVE_METRES, self._radius):
+                snapped[index] = nearest
+        return snapped
+
+    def _is_on_map(self, position: Positions) -> bool:
+        return bool(metres_between(position, self._server.nearest(position)) <= self._radius)
+
+    def _wrong_map(self, swapped: np.ndarray) -> InputError:
+        first = self._positions[0]
+        km = metres_between(first, self._server.nearest(first)) / 1000
+        where = f"Its nearest road is {km:,.0f} km away."
+        return wrong_map_error(self._source.name, self._points, swapped, self._radius, where)

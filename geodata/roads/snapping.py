@@ -1,0 +1,170 @@
+"""Choosing where each point joins the roads.
+
+The nearest road is right unless water lies between, or it is a scrap: a piece behind a gate, on
+a one-way stub, or drawn just short of the street. An island's few roads are not a scrap.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geodata.roads.engine import Engine, Spot
+from geodata.roads.land import MAINLAND, Land
+from geodata.roads.networks import NO_NETWORK, Networks
+from geodata.roads.sphere import Positions, metres_between
+
+_LARGE_NODES = 1000
+_SAMPLES = 32
+_WIDENING_COUNTS = (8, 64, 512, 4096)
+# Where no outline says so, a gap this narrow between two networks is taken to be land.
+_GAP_METRES = 300
+_GAP_METRES_WITH_BOATS = 100
+
+
+class Snapper:
+    def __init__(
+        self,
+        engine: Engine,
+        networks: Networks,
+        land: Land,
+        positions: Positions,
+        ports: NDArray[np.bool_],
+        radius_metres: float,
+    ) -> None:
+        self._engine, self._networks, self._land = engine, networks, land
+        self._positions, self._ports, self._radius = positions, ports, radius_metres
+        self.footings = [land.footing(position) for position in positions]
+        self._inhabited = {each.island for each in self.footings if not each.off_shore_metres}
+        self._inhabited.discard(MAINLAND)
+        self._with_boats = set(networks.with_ferry.tolist())
+        self._hubs: dict[int, Positions] = {}
+        self._homes: dict[int, set[int]] = {}
+
+    def snap(self) -> Positions:
+        """Each point's position on the roads, or NaN."""
+        snapped = np.full_like(self._positions, np.nan)
+        found = {
+            index: spot
+            for index in range(len(snapped))
+            if (spot := self._nearest_dry(index)) is not None
+        }
+        if not found:
+            return snapped
+        indexes, spots = np.array(list(found)), list(found.values())
+        snapped[indexes] = _positions(spots)
+        labels = self._labels(spots)
+        self._with_boats.update(labels[self._ports[indexes]].tolist())
+        connected = self._are_connected(spots)
+        for index, network, is_connected in zip(indexes, labels.tolist(), connected, strict=True):
+            homes = self._homes_of(network)
+            better = None if network in homes else self._nearest_connected(index, homes)
+            if better is None and not is_connected:
+                better = self._nearest_connected(index, {network})
+            if better is not None:
+                snapped[index] = better[:2]
+        return snapped
+
+    def _nearest_dry(self, index: int) -> Spot | None:
+        seen = 0
+        for count in (1, *_WIDENING_COUNTS):
+            spots = self._engine.nearest(self._positions[index], self._radius, count)
+            if (spot := self._first_dry(index, spots[seen:])) or len(spots) < count:
+                return spot
+            seen = count
+        return None
+
+    def _nearest_connected(self, index: int, networks: set[int]) -> Spot | None:
+        if not any(len(self._hubs_of(network)) for network in networks):
+            return None
+        seen = 0
+        for count in _WIDENING_COUNTS:
+            spots = self._engine.nearest(self._positions[index], self._radius, count)
+            fresh = spots[seen:]
+            fresh = _chosen(fresh, np.isin(self._labels(fresh), list(networks)))
+            fresh = _chosen(fresh, self._are_connected(fresh))
+            if (spot := self._first_dry(index, fresh)) or len(spots) < count:
+                return spot
+            seen = count
+        return None
+
+    def _first_dry(self, index: int, spots: Sequence[Spot]) -> Spot | None:
+        if not spots:
+            return None
+        start, footing, ends = self._positions[index], self.footings[index], _positions(spots)
+        tied = footing.island in self._inhabited
+        doubtful = self._land.crosses_outline(start, ends)
+        for spot, end, crosses in zip(spots, ends, doubtful, strict=True):
+            if not (crosses and self._land.is_over_water(start, footing, end, tied)):
+                return spot
+        return None
+
+    def _labels(self, spots: Sequence[Spot]) -> NDArray[np.int32]:
+        return self._networks.of(np.array([spot.node for spot in spots], dtype=np.int64))
+
+    def _are_connected(self, spots: Sequence[Spot]) -> NDArray[np.bool_]:
+        """Whether one can go from each spot to a hub of its network, and back."""
+        labels, positions = self._labels(spots), _positions(spots)
+        connected = np.zeros(len(spots), dtype=bool)
+        for network in np.unique(labels).tolist():
+            if len(hubs := self._hubs_of(network)):
+                own = labels == network
+                connected[own] = self._round_trips(hubs, positions[own]).any(axis=0)
+        return connected
+
+    def _round_trips(self, starts: Positions, ends: Positions) -> NDArray[np.bool_]:
+        (out,) = self._engine.table(starts, ends, ("duration",))
+        (back,) = self._engine.table(ends, starts, ("duration",))
+        return np.isfinite(out + back.T)
+
+    def _hubs_of(self, network: int) -> Positions:
+        """A spot in the largest part that the profile can go around in, and in any large other."""
+        if network not in self._hubs:
+            self._hubs[network] = (
+                np.empty((0, 2)) if network == NO_NETWORK else self._sound(network)
+            )
+        return self._hubs[network]
+
+    def _sound(self, network: int) -> Positions:
+        nodes = self._networks.nodes(network)
+        picked = nodes[np.linspace(0, len(nodes) - 1, min(_SAMPLES, len(nodes))).astype(int)]
+        spots = [spot for node in picked for spot in self._engine.nearest(node, self._radius)]
+        samples = np.unique(_positions(_chosen(spots, self._labels(spots) == network)), axis=0)
+        if len(samples) < 2:
+            return samples[:0]
+        together = self._round_trips(samples, samples)
+        hubs: list[int] = []
+        # A sample that is alone in its part stands for nothing.
+        while (counts := together.sum(axis=1)).max() > 1:
+            best = int(counts.argmax())
+            if hubs and counts[best] / len(picked) * len(nodes) < _LARGE_NODES:
+                break
+            hubs.append(best)
+            taken = together[best].copy()
+            together[taken] = together[:, taken] = False
+        return samples[hubs]
+
+    def _homes_of(self, network: int) -> set[int]:
+        """The larger networks that a small one is a loose piece of; else the network itself."""
+        if network not in self._homes:
+            hosts = []
+            if network != NO_NETWORK and self._networks.size(network) < _LARGE_NODES:
+                near = self._networks.larger_neighbours(network, self._radius)
+                hosts = [other for other, gap in near.items() if self._is_land(network, *gap)]
+            self._homes[network] = set().union(*map(self._homes_of, hosts)) or {network}
+        return self._homes[network]
+
+    def _is_land(self, network: int, start: Positions, end: Positions) -> bool:
+        island = self._land.footing(start).island
+        if island != self._land.footing(end).island:
+            return False
+        widest = _GAP_METRES_WITH_BOATS if network in self._with_boats else _GAP_METRES
+        return island != MAINLAND or bool(metres_between(start, end) <= widest)
+
+
+def _positions(spots: Sequence[Spot]) -> Positions:
+    return np.array([spot[:2] for spot in spots]).reshape(-1, 2)
+
+
+def _chosen(spots: Sequence[Spot], wanted: NDArray[np.bool_]) -> list[Spot]:
+    return [spot for spot, is_wanted in zip(spots, wanted, strict=True) if is_wanted]

@@ -1,0 +1,68 @@
+"""Keeping what a service sent, and renewing it when it is old."""
+
+import gzip
+import time
+import zlib
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from geodata.atomic import write_bytes
+from geodata.errors import InputError, ServiceError
+from geodata.services.settings import Services
+
+_KIND = "downloads"
+_FILE = "reply.gz"
+
+
+class NotCachedError(InputError):
+    """Something is needed that the cache lacks, and the run is offline."""
+
+
+class EmptyReplyError(InputError):
+    """The service has nothing for this request. That is never kept."""
+
+
+class Download(NamedTuple):
+    data: bytes
+    warnings: tuple[str, ...] = ()
+
+
+def download(key: str, what: str, fetch: Callable[[], bytes], services: Services) -> Download:
+    """The cached copy of `what`, else what `fetch` gives. It must raise on a bad reply."""
+    path = services.cache.root / _KIND / key / _FILE
+    kept = _read(path)
+    if kept is not None and (services.offline or _is_fresh(path, services)):
+        return Download(kept)
+    if services.offline:
+        raise NotCachedError(f"Offline, and the cache lacks {what}. Run once without --offline.")
+    asked_at = time.time()
+    # Another run that wants the same thing waits here, then finds it fetched.
+    with services.cache.lock("fetching", key):
+        kept = _read(path)
+        if kept is not None and (_is_fresh(path, services) or path.stat().st_mtime > asked_at):
+            return Download(kept)
+        try:
+            data = fetch()
+        except (ServiceError, EmptyReplyError) as error:
+            if kept is None:
+                raise
+            day = datetime.fromtimestamp(path.stat().st_mtime, UTC).date()
+            return Download(kept, (f"Could not renew {what}; using the copy of {day}. {error}",))
+        # The entry is sealed empty, so that its one file can be replaced in a single step.
+        services.cache.get(_KIND, key, what, lambda folder: None)
+        write_bytes(path, gzip.compress(data, compresslevel=3))
+        return Download(data)
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        return gzip.decompress(path.read_bytes()) or None
+    except (OSError, EOFError, zlib.error):
+        return None
+
+
+def _is_fresh(path: Path, services: Services) -> bool:
+    limit = services.max_age
+    return limit is None or time.time() - path.stat().st_mtime < limit.total_seconds()

@@ -1,0 +1,78 @@
+"""Searching Nominatim within its usage policy."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from geodata.cache import content_key
+from geodata.services.downloads import EmptyReplyError, download
+from geodata.services.http import Request, endpoint, fetch_json, host_of
+from geodata.services.pace import paced
+from geodata.services.settings import PUBLIC_NOMINATIM, Services
+
+_ATTEMPT_SECONDS = 20
+_PUBLIC_PAUSE_SECONDS = 1
+_PUBLIC_SCHEDULED_PAUSE_SECONDS = 15
+
+
+@dataclass(frozen=True)
+class Match:
+    lat: float
+    lon: float
+    name: str
+    importance: float = 0
+    outline: dict[str, Any] | None = None
+    """A GeoJSON polygon, if one was asked for and the match is an area."""
+
+
+def pause_seconds(services: Services) -> float:
+    if host_of(services.nominatim_url) != host_of(PUBLIC_NOMINATIM):
+        return services.nominatim_pause_seconds
+    least = _PUBLIC_SCHEDULED_PAUSE_SECONDS if services.scheduled else _PUBLIC_PAUSE_SECONDS
+    return max(least, services.nominatim_pause_seconds)
+
+
+def search(
+    text: str, services: Services, outlines: bool = False
+) -> tuple[list[Match], tuple[str, ...]]:
+    """The matches, best first, and any warnings."""
+    host = host_of(services.nominatim_url)
+    query = {"q": " ".join(text.split()), "format": "json", "limit": "10"}
+    query["polygon_geojson"] = str(int(outlines))
+    request = Request(
+        f"Nominatim at {host}",
+        endpoint(services.nominatim_url, "search"),
+        _ATTEMPT_SECONDS,
+        query=query,
+        turn=lambda: paced(services.cache, host, pause_seconds(services)),
+    )
+
+    def read(reply: Any) -> bytes:
+        if not _matches(reply):
+            raise EmptyReplyError(f"{request.name} has no match.")
+        return json.dumps(reply).encode()
+
+    def fetch() -> bytes:
+        services.progress(f"Looking up '{text}'")
+        return fetch_json(request, services, read)
+
+    key = content_key(request.url, query)
+    try:
+        data, warnings = download(key, f"the location of '{text}'", fetch, services)
+    except EmptyReplyError:
+        return [], ()
+    return _matches(json.loads(data)), warnings
+
+
+def _matches(reply: Any) -> list[Match]:
+    if not isinstance(reply, list):
+        raise ValueError("it is not a list of matches")
+    matches = []
+    for each in reply:
+        lat, lon, shape = float(each["lat"]), float(each["lon"]), each.get("geojson") or {}
+        if not (abs(lat) <= 90 and abs(lon) <= 180):
+            raise ValueError(f"a match is at lat {lat}, lon {lon}")
+        outline = shape if shape.get("type") in ("Polygon", "MultiPolygon") else None
+        name = str(each.get("display_name", f"{lat}, {lon}"))
+        matches.append(Match(lat, lon, name, float(each.get("importance") or 0), outline))
+    return matches
