@@ -1,0 +1,16 @@
+"""How much work solving may do."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+ENGINES = ("auto", "exact", "search", "ortools")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions:
+    seconds: float = 10.0
+    iterations: int | None = None
+    """Instead of seconds. The same seed then gives the same plan."""
+    seed: int = 0
+    threads: int | None = None
+    engine: Literal["auto", "exact", "search", "ortools"] = "auto"

@@ -1,0 +1,34 @@
+"""The steps from a trip to its layers. The command line and Dagster both call these.
+
+table = places(trip.places_spec, services)
+timetables = sailings(trip.sailings_spec, table)
+points = sites(table, timetables)
+source = roads(trip.roads_spec, points, services)
+ways = matrices(trip.matrices_spec, points, source, services)
+document = plan(trip.plan_spec, table, timetables, ways, SolveOptions())
+collection = layers(document, source, services)
+"""
+
+from pipeline.matrices import Matrices, MatrixFacts, Tables
+from pipeline.options import SolveOptions
+from pipeline.steps.gather import Inputs, Site, gather, places, roads, sailings, sites
+from pipeline.steps.make_layers import layers
+from pipeline.steps.make_matrices import matrices
+from pipeline.steps.make_plan import plan
+
+__all__ = [
+    "Inputs",
+    "Matrices",
+    "MatrixFacts",
+    "Site",
+    "SolveOptions",
+    "Tables",
+    "gather",
+    "layers",
+    "matrices",
+    "places",
+    "plan",
+    "roads",
+    "sailings",
+    "sites",
+]

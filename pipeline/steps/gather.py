@@ -1,0 +1,113 @@
+"""The steps that read a trip's places, sailings and roads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from geodata.errors import InputError
+from geodata.ferries import Timetables, read_timetables
+from geodata.places import Place, PlaceTable, check_columns, join_places, read_places
+from geodata.roads import RoadSource, fetch_roads, prepare_roads
+from geodata.services import Services
+from pipeline.clock import trip_zone
+from pipeline.matrices import Matrices
+from pipeline.steps.make_matrices import Site, matrices, road_points
+from pipeline.trip import PlacesSpec, RoadsSpec, SailingsSpec, Trip
+from pipeline.trip.parts import PlaceSource
+from pipeline.wording import some
+
+
+class Inputs(NamedTuple):
+    """What the steps before the plan make."""
+
+    places: PlaceTable
+    timetables: Timetables
+    roads: RoadSource | None
+    matrices: Matrices
+
+
+def gather(trip: Trip, services: Services) -> Inputs:
+    table = places(trip.places_spec, services)
+    timetables = sailings(trip.sailings_spec, table)
+    points = sites(table, timetables)
+    source = roads(trip.roads_spec, points, services)
+    return Inputs(table, timetables, source, matrices(trip.matrices_spec, points, source, services))
+
+
+def places(spec: PlacesSpec, services: Services) -> PlaceTable:
+    """Every source's places as one table, geocoded where the trip allows it."""
+    if spec.geocoder not in (None, "nominatim"):
+        services = replace(services, nominatim_url=spec.geocoder)
+    if spec.columns:
+        files = [source.file for source in spec.sources if source.file]
+        check_columns(spec.columns, [*files, *spec.timetables])
+    table = join_places([_read_source(source, spec, services) for source in spec.sources])
+    if not table.places:
+        raise InputError("The trip has no places: its tables are empty and its tags match nothing.")
+    unplaced = [place for place in table.places if place.lat is None]
+    if unplaced and spec.geocoder:
+        return _geocoded(table, unplaced, services)
+    if unplaced and spec.needs_coordinates:
+        raise InputError(
+            f"{unplaced[0].where}: there are no coordinates for "
+            f"{some(repr(place.id) for place in unplaced)}. Fill in lat and lon, give the trip "
+            "'matrices', or add 'geocoder: nominatim' to look the addresses up."
+        )
+    return table
+
+
+def _read_source(source: PlaceSource, spec: PlacesSpec, services: Services) -> PlaceTable:
+    if source.file:
+        return read_places(source.file, spec.columns, sheet=source.sheet)
+    from geodata.osm_places import places_from_extract, places_in_area
+
+    found: Sequence[Place] = ()
+    warnings: Sequence[str] = ()
+    if source.area:
+        found, warnings = places_in_area(source.area, source.osm or {}, services)
+    elif spec.extract:
+        services.progress(f"Reading places from {spec.extract.name}")
+        found = places_from_extract(spec.extract, source.osm or {})
+    if not found:
+        where = source.area or "the roads file"
+        warnings = [*warnings, f"No place in {where} has the tags {source.osm}."]
+    return PlaceTable(tuple(found), tuple(warnings))
+
+
+def _geocoded(table: PlaceTable, unplaced: Sequence[Place], services: Services) -> PlaceTable:
+    from geodata.geocode import geocode
+
+    queries = {place.id: place.address or place.name for place in unplaced}
+    result = geocode(list(dict.fromkeys(queries.values())), services)
+    matches = {key: result.found[query] for key, query in queries.items()}
+    located = (
+        replace(place, lat=match.lat, lon=match.lon) if (match := matches.get(place.id)) else place
+        for place in table.places
+    )
+    return PlaceTable(tuple(located), (*table.warnings, *result.warnings))
+
+
+def sailings(spec: SailingsSpec, places: PlaceTable) -> Timetables:
+    """The boats that leave on the trip's dates, and the ports that GTFS feeds add."""
+    if not spec.files:
+        return Timetables()
+    calendar, zone = spec.calendar, trip_zone(spec.calendar, places.places)
+    return read_timetables(
+        spec.files, places.places, calendar.start, calendar.days, zone, spec.columns
+    )
+
+
+def sites(places: PlaceTable, timetables: Timetables) -> tuple[Site, ...]:
+    """All that roads and matrices need to know of the places: a new score changes none of it."""
+    every = (*places.places, *timetables.ports)
+    return tuple(Site(place.id, place.lat, place.lon, "port" in place.kinds) for place in every)
+
+
+def roads(spec: RoadsSpec, sites: Sequence[Site], services: Services) -> RoadSource | None:
+    """The roads, fetched and prepared. Only `auto` looks at the sites."""
+    if spec.source is None:
+        return None
+    source = fetch_roads(spec.source, road_points(sites)[0], services)
+    for profile in spec.profiles:
+        prepare_roads(source, profile, services)
+    return source

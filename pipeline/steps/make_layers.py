@@ -1,0 +1,154 @@
+"""The step that draws a plan: one GeoJSON FeatureCollection of stops, legs and dropped stops."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from geodata.roads import SNAP_RADIUS_METRES, Line, RoadSource, open_roads
+from geodata.services import Services
+from pipeline.reading import Document, Json, Leg, legs, load_columns, places_by_id
+from pipeline.steps.make_matrices import Site, road_points
+
+type _Way = tuple[str, str, str]
+"""A profile, and the ids of a leg's two ends."""
+
+
+def layers(document: Document, roads: RoadSource | None, services: Services) -> Json:
+    """Without roads, legs are straight lines."""
+    places = places_by_id(document)
+    profiles = {vehicle["id"]: vehicle["profile"] for vehicle in document.get("vehicles", ())}
+    travelled = [(route, leg) for route in document["routes"] for leg in legs(route)]
+
+    def way(route: Json, leg: Leg) -> _Way:
+        return profiles.get(route["vehicle"], ""), leg.origin, leg.destination
+
+    driven = [way(route, leg) for route, leg in travelled if leg.mode == "road"]
+    lines = _road_lines(document, driven, roads, services) if roads else {}
+    rows = list(_stop_rows(document, places))
+    for route, leg in travelled:
+        line = lines.get(way(route, leg)) if leg.mode == "road" else None
+        calls = [places[key] for key in (leg.origin, *leg.via, leg.destination)]
+        geometry = _line(line or _straight(calls))
+        rows.append((geometry, _leg_properties(route, leg, places, line is not None), {}))
+    for stop in document["dropped"]:
+        place = places[stop["place"]]
+        properties = {"layer": "dropped", **_describe(place)}
+        properties |= {"reason": stop["reason"], "message": stop["message"]}
+        rows.append((_point(place), properties, place.get("extra", {})))
+    return {"type": "FeatureCollection", "features": _features(rows)}
+
+
+def _road_lines(
+    document: Document, ways: Sequence[_Way], source: RoadSource, services: Services
+) -> dict[_Way, Line]:
+    if source.kind == "estimate" or not ways:
+        return {}
+    sites = [Site(p["id"], p["lat"], p["lon"], "port" in p["kind"]) for p in document["places"]]
+    points, rows = road_points(sites)
+    radius = document["roads"]["snap_radius_m"] or SNAP_RADIUS_METRES
+    drawable = [way for way in dict.fromkeys(ways) if way[1] in rows and way[2] in rows]
+    lines: dict[_Way, Line] = {}
+    for profile in dict.fromkeys(way[0] for way in drawable):
+        own = [way for way in drawable if way[0] == profile]
+        roads = open_roads(source, profile, points, services, radius)
+        lines.update(zip(own, roads.lines([(rows[a], rows[b]) for _, a, b in own]), strict=True))
+    return lines
+
+
+def _describe(place: Json) -> Json:
+    described = {"place": place["id"], "name": place["name"]}
+    return described | {key: place.get(key) for key in ("kind", "region", "address", "snap_m")}
+
+
+def _stop_rows(document: Document, places: Json) -> Iterator[tuple[Json | None, Json, Json]]:
+    for route in document["routes"]:
+        for number, step in enumerate(route["steps"]):
+            place = places[step["place"]]
+            properties = {"layer": "stops", **_route_properties(route, number)}
+            properties |= {"type": step["type"], **_describe(place)}
+            for key in ("arrive", "begin", "leave", "to", "check_in", "departs"):
+                properties[key] = step.get(key)
+            properties |= {key: float(n) for key, n in load_columns(step.get("load")).items()}
+            yield _point(place), properties, place.get("extra", {})
+
+
+def _route_properties(route: Json, number: int) -> Json:
+    return {key: route.get(key) for key in ("vehicle", "day", "date")} | {"step": number}
+
+
+def _leg_properties(route: Json, leg: Leg, places: Json, on_roads: bool) -> Json:
+    return {
+        "layer": "legs",
+        **_route_properties(route, leg.step),
+        "mode": leg.mode,
+        "from": leg.origin,
+        "to": leg.destination,
+        "name": f"{places[leg.origin]['name']} → {places[leg.destination]['name']}",
+        "leave": leg.leave,
+        "arrive": leg.arrive,
+        "minutes": float(leg.minutes),
+        "km": None if leg.km is None else float(leg.km),
+        "follows_roads": on_roads,
+    }
+
+
+def _features(rows: Sequence[tuple[Json | None, Json, Json]]) -> list[Json]:
+    """The user's columns join ours under names of their own, each with one type throughout."""
+    # GIS formats ignore the case of field names, and keep a few for themselves.
+    taken = {"fid", "geom", "geometry"} | {key for _, own, _ in rows for key in own}
+    kinds: dict[str, set[type]] = {}
+    for _, _, extra in rows:
+        for header, value in extra.items():
+            kinds.setdefault(header, set()).add(type(value))
+    columns: dict[str, tuple[str, Any]] = {}
+    for header, found in kinds.items():
+        name = header
+        while name.casefold() in taken:
+            name += "_"
+        taken.add(name.casefold())
+        convert = found.pop() if len(found) == 1 else float if found == {int, float} else str
+        columns[header] = name, convert
+    return [
+        {
+            "type": "Feature",
+            "geometry": geometry,
+            "properties": own | {columns[h][0]: columns[h][1](v) for h, v in extra.items()},
+        }
+        for geometry, own, extra in rows
+    ]
+
+
+def _point(place: Json) -> Json | None:
+    if place.get("lat") is None:
+        return None
+    return {"type": "Point", "coordinates": [round(place["lon"], 6), round(place["lat"], 6)]}
+
+
+def _straight(places: Sequence[Json]) -> Line | None:
+    if places[0].get("lat") is None or places[-1].get("lat") is None:
+        return None
+    return [(place["lon"], place["lat"]) for place in places if place.get("lat") is not None]
+
+
+def _line(line: Line | None) -> Json | None:
+    if line is None:
+        return None
+    parts = [[[round(x, 6), round(y, 6)] for x, y in part] for part in _split_at_180(line)]
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _split_at_180(line: Line) -> list[Line]:
+    """RFC 7946 asks for this; otherwise a short hop in Fiji is drawn round the world."""
+    parts = [[line[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            width = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / width if width else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((next_lon, next_lat))
+    return parts

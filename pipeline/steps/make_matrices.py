@@ -1,0 +1,164 @@
+"""The step that makes the matrices, from roads or from the user's own tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geodata.errors import InputError
+from geodata.matrix_files import read_matrix, read_observed
+from geodata.roads import RoadPoint, RoadSource, open_roads
+from geodata.services import Services
+from pipeline.matrices import Matrices, MatrixFacts, Tables
+from pipeline.trip import MatricesSpec
+from pipeline.trip.parts import MatrixFiles
+from pipeline.wording import some
+
+MAX_SITES = 20_000
+
+
+class Site(NamedTuple):
+    id: str
+    lat: float | None
+    lon: float | None
+    is_port: bool
+
+
+def road_points(sites: Sequence[Site]) -> tuple[list[RoadPoint], dict[str, int]]:
+    """One point for each distinct position, and the point of each site that has a position."""
+    points: list[RoadPoint] = []
+    positions: dict[tuple[float, float], int] = {}
+    rows = {}
+    for site in sites:
+        if site.lat is None or site.lon is None:
+            continue
+        row = rows[site.id] = positions.setdefault((site.lat, site.lon), len(points))
+        if row == len(points):
+            points.append(RoadPoint(site.id, site.lat, site.lon, site.is_port))
+        elif site.is_port:
+            points[row] = replace(points[row], is_port=True)
+    return points, rows
+
+
+def matrices(
+    spec: MatricesSpec, sites: Sequence[Site], roads: RoadSource | None, services: Services
+) -> Matrices:
+    """Times, distances and costs for each profile, calibrated if the trip says how."""
+    if spec.files or roads is None:
+        made = _from_files(spec, sites)
+    else:
+        made = _from_roads(spec, sites, roads, services)
+    tables, fits = dict(made.tables), []
+    for profile, table in made.tables.items():
+        if profile in spec.observed:
+            tables[profile], fit = _calibrated(table, spec.observed[profile], made.facts.rows)
+            fits.append({"profile": profile, **fit})
+        elif spec.speed_factor != 1:
+            tables[profile] = table._replace(seconds=table.seconds / float(spec.speed_factor))
+    warnings = [*made.facts.warnings, *(fit["summary"] for fit in fits)]
+    if not spec.files and (bare := [p for p in spec.profiles if p not in spec.observed]):
+        factor = "" if spec.speed_factor == 1 else f" times a speed factor of {spec.speed_factor}"
+        warnings.append(
+            f"Travel times by {some(bare)} are uncalibrated: they come from default speeds"
+            f"{factor}, and real traffic can take twice as long. "
+            "Give some real times in 'observed' to fit them."
+        )
+    facts = replace(
+        made.facts, speed_factor=float(spec.speed_factor), calibration=fits, warnings=warnings
+    )
+    return Matrices(tables, facts)
+
+
+def _check_size(count: int) -> None:
+    if count > MAX_SITES:
+        raise InputError(f"The trip has {count:,} distinct places; the limit is {MAX_SITES:,}.")
+
+
+def _from_roads(
+    spec: MatricesSpec, sites: Sequence[Site], source: RoadSource, services: Services
+) -> Matrices:
+    points, rows = road_points(sites)
+    _check_size(len(points))
+    if unplaced := [site.id for site in sites if site.id not in rows]:
+        raise InputError(f"There are no coordinates for {some(unplaced)}.")
+    tables, off_map, warnings = {}, {}, []
+    snaps = np.full(len(points), np.nan)
+    radius = float(spec.snap_radius_m)
+    for profile in spec.profiles:
+        table = open_roads(source, profile, points, services, radius).table()
+        tables[profile] = Tables(table.seconds, table.metres)
+        reasons = table.off_map_reasons
+        off_map[profile] = {key: reasons[row] for key, row in rows.items() if table.off_map[row]}
+        snaps = np.fmax(snaps, table.snap_metres)
+        warnings += table.warnings
+    facts = MatrixFacts(
+        rows=rows,
+        kind=source.kind,
+        source=source.name,
+        snap_radius_m=radius,
+        snap_m={key: round(snaps.item(row), 1) for key, row in rows.items() if snaps[row] >= 0},
+        off_map=off_map,
+        warnings=list(dict.fromkeys(warnings)),
+    )
+    return Matrices(tables, facts)
+
+
+def _from_files(spec: MatricesSpec, sites: Sequence[Site]) -> Matrices:
+    _check_size(len(sites))
+    ids = [site.id for site in sites]
+    read = {files: _read_set(files, ids) for files in dict.fromkeys(spec.files.values())}
+    kept, rows = np.unique(_twins(list(read.values())), return_inverse=True)
+    if len(kept) < len(ids):
+        cut = np.ix_(kept, kept)
+        for files, (seconds, *others) in read.items():
+            assert seconds is not None
+            read[files] = Tables(seconds[cut], *(m if m is None else m[cut] for m in others))
+    facts = MatrixFacts(
+        rows=dict(zip(ids, rows.tolist(), strict=True)),
+        kind="matrices",
+        source=some(files.minutes.name for files in read),
+    )
+    return Matrices({profile: read[files] for profile, files in spec.files.items()}, facts)
+
+
+def _read_set(files: MatrixFiles, ids: Sequence[str]) -> Tables:
+    seconds = read_matrix(files.minutes, ids) * 60
+
+    def beside(path: Path, money: bool) -> Any:
+        values = read_matrix(path, ids, money=money)
+        if len(gaps := np.argwhere(np.isnan(values) & ~np.isnan(seconds))):
+            origin, destination = (ids[index] for index in gaps[0])
+            raise InputError(
+                f"{path.name}: the cell from '{origin}' to '{destination}' is empty, but "
+                f"{files.minutes.name} has a road there. Fill it in, or empty both."
+            )
+        return values
+
+    metres = beside(files.km, False) * 1000 if files.km else None
+    return Tables(seconds, metres, beside(files.cost, True) if files.cost else None)
+
+
+def _twins(sets: Sequence[Tables]) -> list[int]:
+    """For each place, the first that no table can tell from it: the two are at one address."""
+    every = [matrix for tables in sets for matrix in tables if matrix is not None]
+    firsts: dict[bytes, int] = {}
+    twins = list(range(len(every[0])))
+    for index in np.flatnonzero((every[0] == 0).sum(axis=1) > 1).tolist():
+        ways = b"".join(m[index].tobytes() + m[:, index].tobytes() for m in every)
+        twins[index] = firsts.setdefault(ways, index)
+    return twins
+
+
+def _calibrated(table: Tables, path: Path, rows: dict[str, int]) -> tuple[Tables, dict[str, Any]]:
+    from geodata.calibration import calibrate
+
+    observed = read_observed(path, rows)
+    legs = [(rows[leg.from_id], rows[leg.to_id], leg.minutes * 60) for leg in observed]
+    try:
+        fit = calibrate(table.seconds, table.metres, legs)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from error
+    facts = {"legs": fit.legs, "held_out_error": fit.held_out_error, "summary": fit.summary}
+    return table._replace(seconds=fit.apply(table.seconds, table.metres)), facts

@@ -1,0 +1,27 @@
+"""The trip file."""
+
+from pipeline.trip.load import TRIP_NAMES, load_trip, trip_schema
+from pipeline.trip.model import Trip
+from pipeline.trip.specs import (
+    Calendar,
+    MatricesSpec,
+    PlacesSpec,
+    PlanSpec,
+    RoadsSpec,
+    SailingsSpec,
+    fingerprint,
+)
+
+__all__ = [
+    "TRIP_NAMES",
+    "Calendar",
+    "MatricesSpec",
+    "PlacesSpec",
+    "PlanSpec",
+    "RoadsSpec",
+    "SailingsSpec",
+    "Trip",
+    "fingerprint",
+    "load_trip",
+    "trip_schema",
+]

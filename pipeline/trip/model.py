@@ -1,0 +1,231 @@
+"""The trip file as a whole."""
+
+from collections import Counter
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from geodata.roads import PROFILES, SNAP_RADIUS_METRES
+from pipeline.trip.parts import (
+    MAX_VEHICLES,
+    Buffers,
+    Delays,
+    GoalRule,
+    MatrixFiles,
+    PlaceSource,
+    Profile,
+    Section,
+    TripRules,
+    VehicleType,
+)
+from pipeline.trip.source import Origin
+from pipeline.trip.specs import (
+    Calendar,
+    MatricesSpec,
+    PlacesSpec,
+    PlanSpec,
+    RoadsSpec,
+    SailingsSpec,
+)
+from pipeline.trip.values import (
+    Count,
+    Day,
+    Factor,
+    File,
+    Positive,
+    Text,
+    Zone,
+    choice,
+    find_file,
+    is_url,
+    listed,
+    one_of,
+    reading,
+    text,
+)
+
+MAX_DAYS = 366
+_ROAD_WORDS = ("auto", "estimate")
+
+
+def _version(written: str) -> int:
+    if written not in ("1", "1.0"):
+        raise ValueError(f"this Singgah reads version 1, not {written}; a newer one may read it")
+    return 1
+
+
+def _sources(value: Any) -> Any:
+    return [item if isinstance(item, dict) else {"file": item} for item in listed(value)]
+
+
+def _geocoder(written: str) -> str:
+    return written if is_url(written) else choice(written, ["nominatim"])
+
+
+def _roads(value: Any, info: ValidationInfo) -> Path | str:
+    if is_url(written := text(value)):
+        return written
+    if written.lower() in _ROAD_WORDS:
+        return written.lower()
+    return find_file(value, info) if set(written) & set("./\\") else choice(written, _ROAD_WORDS)
+
+
+def _matrix_sets(value: Any) -> Any:
+    by_profile = isinstance(value, dict) and any(
+        key in PROFILES or isinstance(files, dict) for key, files in value.items()
+    )
+    return value if by_profile else {"": value}
+
+
+def _observed(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"": value}
+
+
+_ProfileOrAll = Annotated[str, reading(lambda word: word and choice(word, PROFILES))]
+
+
+class Trip(Section):
+    """A Singgah trip. Paths are relative to the trip file, and only `places` is needed."""
+
+    places: Annotated[
+        tuple[PlaceSource, ...],
+        Field(min_length=1),
+        BeforeValidator(_sources, list[PlaceSource | str] | PlaceSource | str),
+    ]
+    """A CSV, Excel, GeoJSON or GeoPackage file, OpenStreetMap tags, or a list of these."""
+    version: Annotated[Literal[1], reading(_version)] = 1
+    name: Text | None = None
+    start: Day = Field(default_factory=date.today)
+    """The date of day 1, or `next Mo`. Default: today."""
+    days: Annotated[Count, Field(le=MAX_DAYS)] = 1
+    """The most days that the plan may take."""
+    timezone: Zone | None = None
+    """Default: from the coordinates, else UTC."""
+    currency: Text | None = None
+    language: Annotated[Literal["en", "id"], one_of("en", "id")] = "en"
+    """Of the report and the exports."""
+    people: Annotated[Count, Field(le=10_000)] = 1
+    """In each vehicle. Fees and fares are for each person."""
+    columns: dict[str, Text] = Field(default_factory=dict)
+    """Your own headers, by the column that each stands for: {minutes: Lama kunjungan}."""
+    geocoder: Annotated[str, reading(_geocoder)] | None = None
+    """`nominatim` or a URL. Without it no address leaves the machine."""
+    roads: (
+        Annotated[Path | str, BeforeValidator(_roads), WithJsonSchema({"type": "string"})] | None
+    ) = None
+    """An OSM, Overpass JSON or GraphML file, an OSRM URL, `auto` (the default) or `estimate`."""
+    snap_radius_m: Annotated[Positive, Field(le=100_000)] = Decimal(int(SNAP_RADIUS_METRES))
+    """A place farther than this from any road is off the map."""
+    speed_factor: Factor = Decimal(1)
+    """Real speed as a share of the map's: 0.5 doubles every driving time."""
+    observed: Annotated[
+        dict[_ProfileOrAll, File], BeforeValidator(_observed, File | dict[Profile, File])
+    ] = Field(default_factory=dict)
+    """A table of `from`, `to` and real `minutes` to calibrate the roads; or one by profile."""
+    matrices: Annotated[
+        dict[_ProfileOrAll, MatrixFiles],
+        BeforeValidator(_matrix_sets, MatrixFiles | dict[Profile, MatrixFiles]),
+    ] = Field(default_factory=dict)
+    """Your own tables instead of roads; or such a set for each profile."""
+    ferries: Annotated[tuple[File, ...], BeforeValidator(listed, list[File] | File)] = ()
+    """A timetable, a GTFS zip or folder, or a list of these."""
+    vehicles: Annotated[
+        tuple[VehicleType, ...],
+        Field(min_length=1),
+        BeforeValidator(listed, list[VehicleType] | VehicleType),
+    ] = Field(default_factory=lambda: (VehicleType(),))
+    rules: TripRules = Field(default_factory=TripRules)
+    goals: Annotated[tuple[GoalRule, ...], BeforeValidator(listed, list[GoalRule] | GoalRule)] = ()
+    """Default: maximize score."""
+    buffers: Buffers = Field(default_factory=Buffers)
+    delays: Delays = Field(default_factory=Delays)
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    def model_post_init(self, context: Any, /) -> None:
+        self._origin = (context or {}).get("origin", self._origin)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        ids = Counter(name for vehicle in self.vehicles for name in vehicle.ids)
+        if ids.total() > MAX_VEHICLES:
+            raise ValueError(f"there are more vehicles than the limit of {MAX_VEHICLES:,}")
+        if (commonest := ids.most_common(1)[0])[1] > 1:
+            raise ValueError(f"two vehicles are called '{commonest[0]}'; give each its own id")
+        for profile in self.profiles:
+            if self.matrices and not {"", profile} & set(self.matrices):
+                raise ValueError(f"'matrices' has no set for the profile '{profile}'")
+        if unused := set(self.observed) - {"", *self.profiles}:
+            raise ValueError(f"'observed' names the profile '{min(unused)}', which no vehicle has")
+        if self.observed and self.speed_factor != 1:
+            raise ValueError("give 'observed' or 'speed_factor', not both: the fit sets the speed")
+        from_map = any(source.osm and not source.area for source in self.places)
+        if from_map and not isinstance(self.roads, Path):
+            raise ValueError("places by 'osm' tags need an 'area', or a file in 'roads'")
+        return self
+
+    @property
+    def profiles(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(vehicle.profile for vehicle in self.vehicles))
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.start, self.days, self.timezone)
+
+    @property
+    def places_spec(self) -> PlacesSpec:
+        from_map = any(source.osm and not source.area for source in self.places)
+        return PlacesSpec(
+            sources=self.places,
+            columns=self.columns,
+            geocoder=self.geocoder,
+            extract=self.roads if from_map and isinstance(self.roads, Path) else None,
+            needs_coordinates=not self.matrices,
+            timetables=self.ferries,
+        )
+
+    @property
+    def sailings_spec(self) -> SailingsSpec:
+        return SailingsSpec(self.ferries, self.columns, self.calendar)
+
+    @property
+    def roads_spec(self) -> RoadsSpec:
+        source = self.roads or (None if self.matrices else "auto")
+        return RoadsSpec(source, () if self.matrices else self.profiles)
+
+    @property
+    def matrices_spec(self) -> MatricesSpec:
+        sets = {p: self.matrices.get(p) or self.matrices.get("") for p in self.profiles}
+        return MatricesSpec(
+            profiles=self.profiles,
+            files={profile: files for profile, files in sets.items() if files},
+            observed={profile or self.profiles[0]: file for profile, file in self.observed.items()},
+            speed_factor=self.speed_factor,
+            snap_radius_m=self.snap_radius_m,
+        )
+
+    @property
+    def plan_spec(self) -> PlanSpec:
+        return PlanSpec(
+            name=self.name or Path(self._origin.file).stem,
+            calendar=self.calendar,
+            currency=self.currency,
+            language=self.language,
+            people=self.people,
+            vehicles=self.vehicles,
+            rules=self.rules,
+            goals=self.goals,
+            buffers=self.buffers,
+            delays=self.delays,
+            origin=self._origin,
+        )

@@ -1,0 +1,51 @@
+"""`--set KEY=VALUE`: change one value of a trip before it is checked."""
+
+from typing import Any
+
+from geodata.errors import InputError, suggestion
+from pipeline.trip.source import MAX_DEPTH, KeyPath, parse
+
+_LISTS = ("vehicles", "goals", "places", "ferries", "breaks", "reload_at", "skills")
+
+
+def apply_override(trip: dict[str, Any], override: str) -> KeyPath:
+    """Change the trip in place, and return the path of what was set. An empty value unsets it."""
+    key, equals, text = (part.strip() for part in override.partition("="))
+    names = key.replace("[", ".").replace("]", "").split(".")
+    if not equals or not all(names) or len(names) > MAX_DEPTH:
+        raise InputError(f"--set {override}: write KEY=VALUE, as in days=3 or vehicles.0.count=2.")
+    # Only brackets and quotes need YAML; other text may hold ':' and '#' as it is.
+    structured = text.startswith(("[", "{", '"', "'")) or text in ("", "~", "null")
+    value = parse(text, f"--set {key}")[0] if structured else text
+    path: list[str | int] = []
+    parent: Any = trip
+    for name in names[:-1]:
+        path.append(slot := _slot(parent, name, override))
+        child = parent[slot]
+        if slot in _LISTS and not isinstance(child, list):
+            parent[slot] = [] if child is None else [child]
+        elif not isinstance(child, dict | list):
+            parent[slot] = {}
+        parent = parent[slot]
+    path.append(slot := _slot(parent, names[-1], override))
+    parent[slot] = value
+    if value is None and isinstance(parent, list):
+        del parent[int(slot)]
+    return tuple(path)
+
+
+def _slot(parent: dict[str, Any] | list[Any], name: str, override: str) -> str | int:
+    """The key or position that a name means. It is made if it is missing."""
+    if isinstance(parent, dict):
+        parent.setdefault(name, None)
+        return name
+    if name.isdecimal() and int(name[:9]) <= len(parent):
+        parent.extend([None] * (int(name) == len(parent)))
+        return int(name)
+    ids = [str(item.get("id")) if isinstance(item, dict) else "" for item in parent]
+    if name in ids:
+        return ids.index(name)
+    raise InputError(
+        f"--set {override}: there is no item '{name}'. The list has {len(parent)}, "
+        f"counted from 0.{suggestion(name, ids)}"
+    )

@@ -1,0 +1,276 @@
+"""The sections of a trip file. The docstrings become the descriptions in its JSON Schema."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from geodata.errors import suggestion
+from geodata.roads import PROFILES
+from geodata.times import parse_clock
+from pipeline.trip.values import (
+    Amount,
+    Clock,
+    Count,
+    Factor,
+    File,
+    Flag,
+    Hours,
+    Number,
+    Positive,
+    Text,
+    Texts,
+    listed,
+    one_of,
+    reading,
+    text,
+)
+
+MAX_VEHICLES = 2_000
+SENSES = ("minimize", "maximize", "at_most", "at_least", "exactly")
+
+Profile = Annotated[str, Field(json_schema_extra={"enum": list(PROFILES)}), one_of(*PROFILES)]
+
+
+class Section(BaseModel):
+    """Refuses unknown keys, and takes an empty value for the default."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        known = cls.model_fields
+        if not isinstance(given, dict):
+            raise ValueError(f"expected keys and values here, such as '{next(iter(known))}: …'")
+        for key, value in given.items():
+            if key not in known:
+                hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
+                if value is None and not key[:1].isalpha():
+                    hint = " Inside { }, put quotes around a value that has a comma."
+                context = {"key": key, "hint": hint}
+                raise PydanticCustomError("unknown_key", "unknown key '{key}'.{hint}", context)
+        return {key: value for key, value in given.items() if value is not None}
+
+
+def _tag_values(value: Any) -> Any:
+    return True if value in (True, None, "true", "*") else [text(item) for item in listed(value)]
+
+
+TagValues = Annotated[Literal[True] | list[str], BeforeValidator(_tag_values, bool | Texts)]
+
+
+class PlaceSource(Section):
+    """A table of places, or places chosen by their OpenStreetMap tags."""
+
+    file: File | None = None
+    sheet: Text | None = None
+    """The Excel sheet or GeoPackage layer."""
+    osm: dict[str, TagValues] | None = None
+    """Tags and their values, such as `tourism: [museum, hotel]`; `true` is any value."""
+    area: Text | None = None
+    """A named area to search. Without it the places come from the `roads` file."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.file) == bool(self.osm):
+            raise ValueError("give either a file or 'osm' with some tags")
+        if self.area if self.file else self.sheet:
+            raise ValueError("'area' goes with 'osm', and 'sheet' with 'file'")
+        return self
+
+
+class MatrixFiles(Section):
+    """Tables whose first row and column hold place ids."""
+
+    minutes: File
+    km: File | None = None
+    cost: File | None = None
+    """Replaces the fuel calculation."""
+
+
+def _span(written: str) -> tuple[int, int]:
+    ends = re.split(r"\s*[-–—]\s*", written)
+    if len(ends) != 2:
+        raise ValueError(f"'{written}' is not a span of time such as 11:30-13:30")
+    opens, closes = map(parse_clock, ends)
+    return opens, closes + 86_400 * (closes < opens)
+
+
+class BreakRule(Section):
+    """A pause on each working day."""
+
+    between: Annotated[tuple[int, int], reading(_span), Field(json_schema_extra={"type": "string"})]
+    """The break lies wholly inside this span, such as 11:30-13:30."""
+    minutes: Positive | None = None
+    """Its length. Default: the whole span."""
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if not 0 < self.seconds <= self.between[1] - self.between[0]:
+            raise ValueError("the break does not fit between its two times")
+        return self
+
+    @property
+    def seconds(self) -> Decimal | int:
+        return self.between[1] - self.between[0] if self.minutes is None else self.minutes * 60
+
+
+def _breaks(value: Any) -> Any:
+    return [{"between": item} if isinstance(item, str) else item for item in listed(value)]
+
+
+def _by_unit(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return {"": value}
+    return {unit.strip().lower(): amount for unit, amount in value.items() if amount is not None}
+
+
+class VehicleType(Section):
+    """One vehicle, or several that are alike."""
+
+    id: Text | None = None
+    """Default: the profile. Several are named bus-1, bus-2 and so on."""
+    count: Annotated[Count, Field(le=MAX_VEHICLES)] = 1
+    profile: Profile = "car"
+    people: Annotated[Count, Field(le=10_000)] | None = None
+    """Default: the trip's `people`."""
+    start: Text | None = None
+    """A place id, or `anywhere`. Default: the first depot, else the first lodging."""
+    end: Text | None = None
+    """A place id, or `anywhere`. Default: the start."""
+    hours: Hours | None = None
+    """When it may drive, visit and board: 07:00-22:00, or by day as in `opening_hours`."""
+    start_at: Clock | None = None
+    """It sets out no earlier on day 1."""
+    end_by: Clock | None = None
+    """It is at its end by then, if the plan takes the last day."""
+    crosses: Annotated[Literal["aboard", "party"], one_of("aboard", "party")] | None = None
+    """Whether the vehicle sails, or only its people. Default: aboard if it has a capacity."""
+    km_per_litre: Positive | None = None
+    fuel_price: Amount | None = None
+    """For a litre."""
+    cost_per_km: Amount | None = None
+    """Instead of `km_per_litre` and `fuel_price`."""
+    day_cost: Amount = Decimal(0)
+    """For each day in use."""
+    capacity: Annotated[
+        dict[str, Amount], BeforeValidator(_by_unit, Amount | dict[str, Amount])
+    ] = Field(default_factory=dict)
+    """A number, or one for each unit: {kg: 900, crates: 40}."""
+    reload_at: Texts = ()
+    """The places where it may fill up during a day."""
+    breaks: Annotated[
+        tuple[BreakRule, ...], BeforeValidator(_breaks, list[BreakRule | str] | BreakRule | str)
+    ] = ()
+    max_drive_min: Amount | None = None
+    """Driving on one day."""
+    max_km: Amount | None = None
+    """On one day."""
+    max_duty_min: Amount | None = None
+    """From setting out to finishing, on one day."""
+    skills: Texts = ()
+    """It may serve the places whose `skills` are all among these."""
+    speed_factor: Factor = Decimal(1)
+    """Its speed as a share of the matrices' speed: 0.5 doubles its driving times."""
+    required: Flag | None = None
+    """It goes from its start to its end even with nothing to visit."""
+
+    @model_validator(mode="after")
+    def _one_road_cost(self) -> Self:
+        if (self.km_per_litre is None) != (self.fuel_price is None):
+            raise ValueError("'km_per_litre' and 'fuel_price' go together; give both")
+        if self.fuel_price is not None and self.cost_per_km is not None:
+            raise ValueError("give either 'cost_per_km' or the fuel's price and use, not both")
+        return self
+
+    @property
+    def name(self) -> str:
+        return self.id or self.profile
+
+    @property
+    def ids(self) -> list[str]:
+        return (
+            [self.name] if self.count == 1 else [f"{self.name}-{n + 1}" for n in range(self.count)]
+        )
+
+    @property
+    def km_cost(self) -> Fraction:
+        if self.fuel_price is not None and self.km_per_litre is not None:
+            return Fraction(self.fuel_price) / Fraction(self.km_per_litre)
+        return Fraction(self.cost_per_km or 0)
+
+
+class TripRules(Section):
+    """Rules for the whole trip."""
+
+    one_region_a_day: Flag = False
+    days_per_region: Count | None = None
+    """The most days on which one region is visited."""
+    reach_min: Amount | None = None
+    """A stop is at most this far from the nearer of its day's two ends."""
+    late_boats: Flag = False
+    """A boat may land after the hours; the party then goes straight to a lodging or its end."""
+    wait_cost_per_hour: Amount = Decimal(0)
+    """The price of `wait_min` and `layover_min`."""
+    one_call_per_address: Flag = True
+    """Required orders at one address are served together where a vehicle can hold them."""
+
+
+class GoalRule(Section):
+    """`minimize: M`, `maximize: M`, or `measure: M` with a target."""
+
+    minimize: Text | None = None
+    maximize: Text | None = None
+    measure: Text | None = None
+    at_most: Number | None = None
+    at_least: Number | None = None
+    exactly: Number | None = None
+    priority: Count | None = None
+    """1 is settled first. Give one to every soft goal, or to none."""
+    weight: Positive = Decimal(1)
+    """Its share among the goals of the same priority."""
+    relative: Flag = False
+    """Count the miss as a share of the target."""
+    per: (
+        Annotated[
+            Literal["day", "route", "trip", "vehicle"], one_of("day", "route", "trip", "vehicle")
+        ]
+        | None
+    ) = None
+    combine: Annotated[Literal["sum", "worst"], one_of("sum", "worst")] = "sum"
+    """How the misses of the days, routes, trips or vehicles become one."""
+    hard: Flag = False
+    """The goal is a rule."""
+
+    @model_validator(mode="after")
+    def _one_sense(self) -> Self:
+        senses = [sense for sense in SENSES if getattr(self, sense) is not None]
+        if len(senses) != 1 or (self.measure is None) != (senses[0] in SENSES[:2]):
+            raise ValueError(
+                "a goal is 'minimize: M', 'maximize: M', or 'measure: M' with one of "
+                "at_most, at_least and exactly; write two wishes as two goals"
+            )
+        return self
+
+
+class Buffers(Section):
+    """Minutes kept in hand. The plan still shows the true deadlines."""
+
+    boat_min: Annotated[Amount, Field(le=1440)] = Decimal(0)
+    """Be at the port this long before check-in closes."""
+    closing_min: Annotated[Amount, Field(le=1440)] = Decimal(0)
+    """Finish a visit this long before the place closes."""
+
+
+class Delays(Section):
+    """The simulation that gives a plan its chance of holding."""
+
+    spread: Annotated[Amount, Field(le=2)] = Decimal("0.2")
+    """The standard deviation of each drive and visit, as a share of its time. 0 turns it off."""
+    runs: Annotated[Count, Field(le=100_000)] = 1000

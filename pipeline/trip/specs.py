@@ -1,0 +1,101 @@
+"""The part of a trip on which each step depends, so that a change redoes only its own steps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from geodata.cache import content_key, file_digest
+from pipeline.trip.parts import (
+    Buffers,
+    Delays,
+    GoalRule,
+    MatrixFiles,
+    PlaceSource,
+    TripRules,
+    VehicleType,
+)
+from pipeline.trip.source import Origin
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start: date
+    days: int
+    timezone: str | None
+    """None leaves it to the places' coordinates."""
+
+
+@dataclass(frozen=True)
+class PlacesSpec:
+    sources: tuple[PlaceSource, ...]
+    columns: Mapping[str, str]
+    geocoder: str | None
+    extract: Path | None
+    """The roads file, if places are chosen from it by tag."""
+    needs_coordinates: bool
+    timetables: tuple[Path, ...] = field(compare=False)
+    """Only to tell whether an entry of `columns` fits some other table."""
+
+
+@dataclass(frozen=True)
+class SailingsSpec:
+    files: tuple[Path, ...]
+    columns: Mapping[str, str]
+    calendar: Calendar
+
+
+@dataclass(frozen=True)
+class RoadsSpec:
+    source: Path | str | None
+    """A file, an OSRM URL, `auto` or `estimate`. None where the user's matrices stand alone."""
+    profiles: tuple[str, ...]
+    """Those to prepare."""
+
+
+@dataclass(frozen=True)
+class MatricesSpec:
+    profiles: tuple[str, ...]
+    files: Mapping[str, MatrixFiles]
+    """The user's own tables, for every profile or for none."""
+    observed: Mapping[str, Path]
+    speed_factor: Decimal
+    snap_radius_m: Decimal
+
+
+@dataclass(frozen=True)
+class PlanSpec:
+    name: str
+    calendar: Calendar
+    currency: str | None
+    language: str
+    people: int
+    vehicles: tuple[VehicleType, ...]
+    rules: TripRules
+    goals: tuple[GoalRule, ...]
+    buffers: Buffers
+    delays: Delays
+    origin: Origin = field(compare=False)
+
+
+def fingerprint(*values: object) -> str:
+    """A hash of specs and other plain values. A path counts by its name and its content."""
+    return content_key(_content(values))
+
+
+def _content(value: object) -> object:
+    if isinstance(value, Path):
+        inside = sorted(value.rglob("*")) if value.is_dir() else [value]
+        return [[path.name, file_digest(path)] for path in inside if path.is_file()]
+    if is_dataclass(value):
+        value = {each.name: getattr(value, each.name) for each in fields(value) if each.compare}
+    if isinstance(value, BaseModel | Mapping):
+        return {str(key): _content(item) for key, item in dict(value).items()}
+    if isinstance(value, set | frozenset):
+        return sorted(map(str, value))
+    if isinstance(value, list | tuple):
+        return [_content(item) for item in value]
+    return value if value is None else str(value)

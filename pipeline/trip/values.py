@@ -1,0 +1,133 @@
+"""The kinds of value in a trip file, each read from text as the user meant it."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
+
+from geodata.errors import InputError, suggestion
+from geodata.hours import parse_hours
+from geodata.tables import parse_flag, parse_number
+from geodata.times import parse_clock, parse_date
+
+LARGEST = 10**15
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d[\d_]*\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
+# Nobody pads a decimal to three places, but that is how Indonesians write thousands.
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
+
+
+def text(value: Any) -> str:
+    if isinstance(value, dict | list | tuple) or value is None:
+        raise ValueError("expected one value here, not a list or a mapping")
+    written = str(value).strip()
+    # Word processors curl the quotes, and YAML then takes them for part of the text.
+    return written[1:-1] if written[:1] + written[-1:] in ("“”", "‘’") else written
+
+
+def reading(read: Callable[[str], Any]) -> BeforeValidator:
+    """A validator that reads text as a table's cell would be read."""
+
+    def validate(value: Any) -> Any:
+        try:
+            return read(text(value))
+        except InputError as error:
+            raise ValueError(str(error)) from error
+
+    return BeforeValidator(validate)
+
+
+def choice(word: str, known: Iterable[str]) -> str:
+    options = tuple(known)
+    if word.lower() not in options:
+        raise ValueError(f"'{word}' is not one of {', '.join(options)}.{suggestion(word, options)}")
+    return word.lower()
+
+
+def one_of(*known: str) -> BeforeValidator:
+    return reading(lambda word: choice(word, known))
+
+
+def listed(value: Any) -> Any:
+    """One item may stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _number(written: str) -> Decimal:
+    if _THOUSANDS_OR_DECIMALS.fullmatch(written):
+        whole, decimal = written.replace(".", ""), written.rstrip("0").rstrip(".")
+        raise ValueError(f"'{written}' is ambiguous: write {whole} or {decimal}")
+    if _PLAIN_NUMBER.fullmatch(written):
+        number = Decimal(written)
+    else:
+        number = parse_number(written, money=written[:1].isalpha())
+    if abs(number) > LARGEST:
+        raise ValueError(f"{written} is larger than the limit of {LARGEST:,}")
+    return number
+
+
+def _whole(written: str) -> int:
+    if (number := _number(written)) % 1:
+        raise ValueError(f"'{written}' is not a whole number")
+    return int(number)
+
+
+def _date(written: str) -> date:
+    if not 1900 <= (day := parse_date(written)).year <= 2200:
+        raise ValueError(f"{day} is not between the years 1900 and 2200")
+    return day
+
+
+def _zone(name: str) -> str:
+    name = {"WIB": "Asia/Jakarta", "WITA": "Asia/Makassar", "WIT": "Asia/Jayapura"}.get(name, name)
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        known = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() in known:
+        return known[name.lower()]
+    hint = suggestion(name, known.values()) or " Use a name such as Asia/Jakarta."
+    raise ValueError(f"there is no time zone '{name}'.{hint}")
+
+
+def find_file(value: Any, info: ValidationInfo) -> Path:
+    """A path that exists, taken from the trip file's folder."""
+    folder, written = (info.context or {}).get("folder", Path()), text(value)
+    paths = [folder / Path(name).expanduser() for name in (written, written.replace("\\", "/"))]
+    try:
+        for path in paths:
+            if written and path.exists():
+                return path
+        beside = [path.name for path in paths[-1].parent.glob("*")]
+    except OSError as error:
+        raise ValueError(f"'{written[:80]}' cannot be opened: {error.strerror}") from error
+    raise ValueError(f"there is no file {paths[-1]}.{suggestion(paths[-1].name, beside)}")
+
+
+def is_url(written: str) -> bool:
+    return written.lower().startswith(("http://", "https://"))
+
+
+def _typed(*kinds: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(kinds)})
+
+
+Text = Annotated[str, reading(str), _typed("string", "number")]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(listed, list[Text] | Text)]
+Number = Annotated[Decimal, reading(_number), _typed("number", "string")]
+Amount = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Factor = Annotated[Number, Field(ge=Decimal("0.01"), le=100)]
+Count = Annotated[int, Field(ge=1), reading(_whole)]
+Flag = Annotated[bool, reading(parse_flag), _typed("boolean", "string")]
+Clock = Annotated[int, reading(parse_clock), _typed("string", "number")]
+"""Seconds after midnight."""
+Hours = Annotated[str, reading(parse_hours)]
+Day = Annotated[date, reading(_date), _typed("string")]
+Zone = Annotated[str, reading(_zone)]
+File = Annotated[Path, BeforeValidator(find_file), _typed("string")]
