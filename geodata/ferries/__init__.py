@@ -1,5 +1,6 @@
 """Sailings from simple timetables and from GTFS."""
 
+from geodata.ferries.reading import read_timetables
 from geodata.ferries.sailing import (
     Coverage,
     Sailing,
@@ -8,4 +9,11 @@ from geodata.ferries.sailing import (
     sailing_to_record,
 )
 
-__all__ = ["Coverage", "Sailing", "Timetables", "sailing_from_record", "sailing_to_record"]
+__all__ = [
+    "Coverage",
+    "Sailing",
+    "Timetables",
+    "read_timetables",
+    "sailing_from_record",
+    "sailing_to_record",
+]

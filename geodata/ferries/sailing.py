@@ -52,6 +52,8 @@ class Timetables:
     """The GTFS stops for which none of the user's ports stands: add them to the places."""
     coverage: tuple[Coverage, ...] = ()
     warnings: tuple[str, ...] = ()
+    located: tuple[Place, ...] = ()
+    """The user's ports that had no coordinates, with those of their GTFS stops."""
 
 
 def sailing_to_record(sailing: Sailing) -> dict[str, Any]:

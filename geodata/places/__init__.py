@@ -1,6 +1,17 @@
 """Tables of places."""
 
 from geodata.places.place import KINDS, Place, PlaceTable
+from geodata.places.reading import check_columns, join_places, places_from_rows, read_places
 from geodata.places.records import place_from_record, place_to_record
 
-__all__ = ["KINDS", "Place", "PlaceTable", "place_from_record", "place_to_record"]
+__all__ = [
+    "KINDS",
+    "Place",
+    "PlaceTable",
+    "check_columns",
+    "join_places",
+    "place_from_record",
+    "place_to_record",
+    "places_from_rows",
+    "read_places",
+]

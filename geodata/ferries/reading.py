@@ -1,0 +1,61 @@
+"""All the timetables of a trip together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta, tzinfo
+from pathlib import Path
+
+from geodata.ferries.feed import is_feed
+from geodata.ferries.gtfs import read_gtfs
+from geodata.ferries.sailing import Timetables
+from geodata.ferries.timetable import read_timetable
+from geodata.places import Place
+from geodata.tables.faults import some_of
+
+
+def read_timetables(
+    paths: Sequence[Path],
+    places: Sequence[Place],
+    first_day: date,
+    days: int,
+    zone: tzinfo,
+    columns: Mapping[str, str] | None = None,
+    currency: str | None = None,
+) -> Timetables:
+    """The boats that leave on `days` dates from `first_day`, from timetables and GTFS feeds.
+
+    A timetable that lacks some of the dates gets a warning, as do fares in another `currency`.
+    """
+    dates = [first_day + timedelta(offset) for offset in range(days)]
+    feeds = [path for path in map(Path, paths) if is_feed(path)]
+    parts: list[Timetables] = []
+    ports: list[Place] = []
+    # Feeds come first, so that a simple timetable may use their stops.
+    for path in feeds:
+        parts.append(read_gtfs(path, places, ports, dates, zone, currency))
+        ports += parts[-1].ports
+    for path in map(Path, paths):
+        if path not in feeds:
+            parts.append(read_timetable(path, [*places, *ports], dates, zone, columns))
+    coverage, warnings = [], []
+    for part in parts:
+        (covered,) = part.coverage
+        first, last = covered.first or date.min, covered.last or date.max
+        missing = tuple(day for day in dates if not first <= day <= last)
+        coverage.append(replace(covered, missing=missing))
+        if missing:
+            warnings.append(
+                f"{covered.source} covers {first} to {last}, so it lacks these days of the trip: "
+                f"{some_of(missing, 14)}."
+            )
+        elif not part.sailings:
+            warnings.append(f"{covered.source} has no boat from {dates[0]} to {dates[-1]}.")
+        warnings += part.warnings
+    sailings = dict.fromkeys(sailing for part in parts for sailing in part.sailings)
+    return Timetables(
+        tuple(sorted(sailings, key=lambda one: (one.departs.timestamp(), one.arrives.timestamp()))),
+        tuple(ports),
+        tuple(coverage),
+        tuple(warnings),
+        tuple({port.id: port for part in parts for port in part.located}.values()),
+    )

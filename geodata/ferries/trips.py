@@ -1,0 +1,107 @@
+"""The ferry trips of a GTFS feed, each with its calls and repeats."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from geodata.ferries.feed import Feed, Record
+from geodata.tables.cells import quoted
+
+_FERRY_TYPES = {4, *range(1000, 1022), 1200}
+_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
+
+
+@dataclass
+class Call:
+    """Times are seconds of the service day."""
+
+    stop: str
+    arrives: int
+    departs: int
+    boards: bool
+    lands: bool
+    on_request: bool
+
+
+@dataclass
+class Trip:
+    route: Record
+    service: str
+    vehicles: bool
+    calls: list[Call] = field(default_factory=list)
+    starts: list[range] = field(default_factory=list)
+    """The times at which a repeated trip leaves its first stop."""
+    exact: bool = True
+    """False if the feed promises only a headway."""
+
+    def shifts(self) -> list[int]:
+        """What to add to the calls' times, for each run in a day."""
+        return [start - self.calls[0].departs for run in self.starts for start in run] or [0]
+
+
+def ferry_trips(feed: Feed, stops: dict[str, Record]) -> list[Trip]:
+    routes = {
+        row["route_id"]: row
+        for row in feed.rows("routes.txt", "route_id", "route_type")
+        if row.parse("route_type", int, "a number") in _FERRY_TYPES
+    }
+    needed = ("route_id", "trip_id", "service_id")
+    trips = {
+        row["trip_id"]: Trip(routes[row["route_id"]], row["service_id"], row["cars_allowed"] == "1")
+        for row in feed.rows("trips.txt", *needed, only=("route_id", routes.__contains__))
+    }
+    ours = ("trip_id", trips.__contains__)
+    stop_times: dict[str, list[Record]] = {}
+    needed = ("trip_id", "stop_id", "stop_sequence")
+    for row in feed.rows("stop_times.txt", *needed, only=ours) if trips else ():
+        if row["stop_id"] not in stops:
+            raise row.fault(f"the stop {quoted(row['stop_id'])} is not in stops.txt.")
+        stop_times.setdefault(row["trip_id"], []).append(row)
+    for trip_id, rows in stop_times.items():
+        trips[trip_id].calls = _calls(rows)
+    for row in feed.rows("frequencies.txt", "trip_id", "headway_secs", only=ours):
+        headway = row.parse("headway_secs", int, "a number of seconds")
+        if headway <= 0:
+            raise row.fault("headway_secs must be more than 0.")
+        trip = trips[row["trip_id"]]
+        if run := range(_seconds(row, "start_time"), _seconds(row, "end_time"), headway):
+            trip.starts.append(run)
+        else:
+            raise row.fault("end_time is not after start_time.")
+        trip.exact = trip.exact and row["exact_times"] == "1"
+    return [trip for trip in trips.values() if len(trip.calls) > 1]
+
+
+def _calls(rows: list[Record]) -> list[Call]:
+    rows.sort(key=lambda row: row.parse("stop_sequence", int, "a whole number"))
+    timed = {
+        position: (
+            _seconds(row, "arrival_time" if row["arrival_time"] else "departure_time"),
+            _seconds(row, "departure_time" if row["departure_time"] else "arrival_time"),
+        )
+        for position, row in enumerate(rows)
+        if row["arrival_time"] or row["departure_time"] or position in (0, len(rows) - 1)
+    }
+    for before, after in pairwise(timed):
+        if timed[after][0] < timed[before][1]:
+            raise rows[after].fault(
+                "the boat arrives before it left the last stop. After midnight, write 24:30:00."
+            )
+    calls = []
+    for position, row in enumerate(rows):
+        # At a call with no time, be there when the boat leaves the last timed stop, and count on
+        # landing only when it reaches the next.
+        arrives = next(timed[n][0] for n in range(position, len(rows)) if n in timed)
+        departs = next(timed[n][1] for n in range(position, -1, -1) if n in timed)
+        pickup, drop_off = row["pickup_type"], row["drop_off_type"]
+        on_request = bool({pickup, drop_off} & {"2", "3"})
+        calls.append(
+            Call(row["stop_id"], arrives, departs, pickup != "1", drop_off != "1", on_request)
+        )
+    return calls
+
+
+def _seconds(row: Record, column: str) -> int:
+    if not (match := _TIME.fullmatch(row[column])):
+        raise row.fault(f"{column} {quoted(row[column])} is not a time such as 08:30:00.")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)

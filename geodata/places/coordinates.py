@@ -1,0 +1,67 @@
+"""Latitudes and longitudes, in decimals or in degrees, minutes and seconds."""
+
+import re
+
+from geodata.errors import InputError
+from geodata.tables.cells import cell_text, plain, quoted
+
+_PART = r"\d+(?:[.,]\d*)?"
+_DEGREES = re.compile(
+    rf"(?P<before>[nsew])? ?(?P<sign>[+-])? ?(?P<degrees>(?:{_PART}|[.,]\d+)(?:e[+-]?\d\d?)?)"
+    rf"(?: ?[°o](?: ?(?P<minutes>{_PART}) ?['′’](?: ?(?P<seconds>{_PART}) ?(?:[\"”]|''|′′)?)?)?)?"
+    r" ?(?P<after>[nsew]|l[us]|b[tb])?"
+)
+_SIGNS = {
+    "latitude": {"n": 1, "lu": 1, "s": -1, "ls": -1},
+    "longitude": {"e": 1, "bt": 1, "w": -1, "bb": -1},
+}
+
+
+def parse_latitude(value: object) -> float:
+    return _degrees(value, "latitude")
+
+
+def parse_longitude(value: object) -> float:
+    return _degrees(value, "longitude")
+
+
+def _degrees(value: object, axis: str) -> float:
+    if isinstance(value, float):
+        return value
+    text = plain(value).removeprefix("'")
+    if not (match := _DEGREES.fullmatch(text)):
+        mangled = re.fullmatch(r"-?\d+([.,]\d+){2,}", text)
+        advice = " A spreadsheet has taken its decimal point for a thousands mark." * bool(mangled)
+        raise InputError(f"{quoted(value)} is not a {axis} such as -7.7926.{advice}")
+    degrees, minutes, seconds = (
+        float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
+    )
+    side = match["before"] or match["after"]
+    if side and side not in _SIGNS[axis]:
+        raise InputError(f"{quoted(value)} is not a {axis}: lat and lon look swapped.")
+    sign = _SIGNS[axis][side] if side else 1
+    if minutes >= 60 or seconds > 60 or (side and sign > 0 and match["sign"] == "-"):
+        raise InputError(f"{quoted(value)} is not a possible {axis}.")
+    return (-1 if match["sign"] == "-" else sign) * (degrees + minutes / 60 + seconds / 3600)
+
+
+def parse_pair(value: object) -> tuple[float, float]:
+    """`-7.79, 110.36`, latitude first, as web maps copy it."""
+    text = cell_text(value).strip("()[] ")
+    for separator in (";", ", ", ",", " "):
+        if len(parts := text.split(separator)) == 2 and not all(
+            part.strip(" -").isdigit() and separator == "," for part in parts
+        ):
+            return parse_latitude(parts[0]), parse_longitude(parts[1])
+    raise InputError(f"{quoted(value)} is not a latitude and longitude such as -7.79, 110.36.")
+
+
+def check_range(lat: float, lon: float) -> None:
+    if abs(lat) <= 90 and abs(lon) <= 180:
+        return
+    advice = (
+        "They look swapped: latitude comes first in a table, and second in GeoJSON."
+        if abs(lon) <= 90 and abs(lat) <= 180
+        else "They must be degrees, within 90 and 180 of zero: is a decimal point missing?"
+    )
+    raise InputError(f"lat {lat:.10g} and lon {lon:.10g} are out of range. {advice}")

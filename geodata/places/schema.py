@@ -1,0 +1,87 @@
+"""The headers that tables of places and timetables may use, and the kinds of place."""
+
+import re
+
+from geodata.errors import InputError, suggestion
+from geodata.places.place import KINDS
+from geodata.tables.cells import plain, quoted
+from geodata.tables.columns import Schema
+
+PLACES = Schema(
+    aliases={
+        "id": "place_id id_tempat kode kode_tempat",
+        "name": "nama place_name nama_tempat nama_lokasi nama_wisata nama_pelanggan nama_toko "
+        "place tempat tempat_wisata objek_wisata destinasi lokasi",
+        "kind": "kinds",
+        "type": "jenis tipe jenis_tempat",
+        "lat": "latitude lintang garis_lintang y",
+        "lon": "longitude lng long bujur garis_bujur x",
+        "coordinates": "koordinat coordinate coords lat_lon lat_lng lat_long titik_koordinat",
+        "address": "alamat alamat_lengkap",
+        "minutes": "minute mins menit visit_minutes visit_min service_minutes",
+        "duration": "durasi lama lama_kunjungan durasi_kunjungan waktu_kunjungan visit_duration",
+        "seconds": "detik durasi_detik duration_s duration_sec duration_seconds",
+        "hours": "opening_hours open_hours jam_operasional jam_buka_tutup jam_kerja jam",
+        "opens": "open opening opens_at open_time opening_time buka jam_buka waktu_buka",
+        "closes": "close closing closes_at close_time closing_time tutup jam_tutup waktu_tutup",
+        "score": "scores skor nilai",
+        "fee": "fees ticket entry_fee entrance_fee tiket harga_tiket tiket_masuk biaya_masuk htm",
+        "price": "prices price_per_night harga_kamar harga_per_malam tarif_kamar",
+        "charge": "harga tarif biaya",
+        "nights": "night malam malam_ke",
+        "days": "day hari hari_ke hari_buka",
+        "demand": "demands permintaan muatan",
+        "pickup": "pickups jemput ambil",
+        "pickup_from": "ambil_dari jemput_dari",
+        "split": "pecah",
+        "skills": "skill keahlian",
+        "vehicles": "vehicle kendaraan",
+        "ready_at": "siap siap_pada",
+        "goods_ready_at": "barang_siap",
+        "region": "regions wilayah daerah kawasan",
+        "required": "wajib mandatory",
+    },
+    by_unit=("demand", "pickup"),
+    hints={
+        **dict.fromkeys(("menit", "durasi", "duration", "waktu", "stay", "service"), "minutes"),
+        **dict.fromkeys(("cost", "harga", "tarif", "biaya", "tiket", "ticket"), "fee"),
+        **dict.fromkeys(("quantity", "qty", "weight", "berat", "load"), "demand"),
+    },
+    loose={"type": "kind", "coordinates": "lat", "duration": "minutes", "seconds": "minutes"}
+    | {"charge": "fee"},
+)
+
+TIMETABLE = Schema(
+    aliases={
+        "from": "from_port from_id origin dari asal pelabuhan_asal",
+        "to": "to_port to_id destination ke tujuan pelabuhan_tujuan",
+        "days": "day date dates hari tanggal",
+        "departs": "depart departure departure_time etd berangkat jam_berangkat keberangkatan",
+        "arrives": "arrive arrival arrival_time eta tiba jam_tiba kedatangan sampai",
+        "fare": "fares price tarif harga tiket harga_tiket ongkos biaya tarif_penumpang",
+        "name": "boat ship vessel nama kapal nama_kapal",
+        "vehicle_fare": "car_fare tarif_kendaraan harga_kendaraan tarif_mobil",
+        "vehicles": "vehicle cars kendaraan bawa_kendaraan",
+    },
+    hints=dict.fromkeys(("cost", "fee", "price", "tarif", "harga", "ticket"), "fare"),
+)
+
+_KIND_NAMES = {
+    "stop": "stops sight attraction location customer delivery visit wisata destinasi tujuan "
+    "pelanggan kunjungan perhentian singgah lokasi",
+    "lodging": "lodgings hotel hostel guesthouse homestay accommodation penginapan losmen wisma",
+    "port": "ports harbour harbor pelabuhan dermaga",
+    "depot": "depots warehouse depo gudang",
+}
+KIND_OF = {name: kind for kind, names in _KIND_NAMES.items() for name in [kind, *names.split()]}
+
+
+def parse_kinds(value: object) -> frozenset[str]:
+    text = re.sub(r"\b(and|dan|tempat|objek|obyek)\b", " ", plain(value))
+    words = re.findall(r"[^\s,;/&+|_-]+", text) or [""]
+    if unknown := [word for word in words if word not in KIND_OF]:
+        raise InputError(
+            f"{quoted(value)} is not a kind of place: use {', '.join(KINDS)}."
+            + suggestion(unknown[0], KINDS)
+        )
+    return frozenset(KIND_OF[word] for word in words)

@@ -1,0 +1,40 @@
+"""How large a table may be. Each limit is far above real use; docs/places.md lists them."""
+
+import zipfile
+from pathlib import Path
+
+from geodata.errors import InputError
+
+MAX_BYTES = 1_000_000_000
+MAX_FEED_BYTES = 8_000_000_000
+MAX_SAILINGS = 2_000_000
+MAX_JSON_BYTES = 200_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 30_000_000
+MAX_NESTING = 50
+MAX_PACKING = 300
+"""How many times larger than its archive the unpacked content may be."""
+_HARMLESS_BYTES = 20_000_000
+
+
+def check_limit(source: str, amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise InputError(f"{source} is too large: {amount:,} {what}, and the limit is {limit:,}.")
+
+
+def check_file(path: Path, limit: int = MAX_BYTES) -> None:
+    """Refuse a path that is no ordinary file, or is too large to read."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not a table.")
+    if not path.is_file():
+        raise InputError(f"{path} does not exist, or is not an ordinary file.")
+    check_limit(path.name, path.stat().st_size, limit, "bytes")
+
+
+def check_archive(source: str, archive: zipfile.ZipFile, limit: int = MAX_BYTES) -> None:
+    """Refuse an archive that unpacks to too much, before anything is unpacked."""
+    members = archive.infolist()
+    packed = sum(member.compress_size for member in members)
+    allowed = min(limit, max(_HARMLESS_BYTES, packed * MAX_PACKING))
+    check_limit(source, sum(member.file_size for member in members), allowed, "bytes unpacked")

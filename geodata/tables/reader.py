@@ -1,0 +1,75 @@
+"""Reads a table's cells by column name, and notes each one that cannot be read."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from geodata.errors import InputError
+from geodata.tables.cells import cell_text, is_blank, quoted
+from geodata.tables.columns import Layout
+from geodata.tables.faults import SHOWN_FAULTS
+from geodata.tables.grid import Row
+from geodata.tables.ids import IdIndex
+from geodata.tables.numbers import Meaning, NumberColumn, decimal_marks
+from geodata.tables.table import Table
+
+
+class CellReader:
+    """`numeric` names the columns whose cells show which decimal mark the table uses."""
+
+    def __init__(self, table: Table, layout: Layout, numeric: Iterable[str]) -> None:
+        self.table = table
+        self.positions = layout.positions
+        self._numeric = tuple(numeric)
+
+    def raw(self, row: Row, column: str) -> object:
+        return row.cells[self.positions[column]] if column in self.positions else ""
+
+    def values(self, column: str) -> list[object]:
+        if column not in self.positions:
+            return []
+        return [row.cells[self.positions[column]] for row in self.table.rows]
+
+    def header(self, column: str) -> str:
+        return self.table.header[self.positions[column]] if column in self.positions else ""
+
+    def read[T](self, row: Row, column: str, parse: Callable[[object], T]) -> T | None:
+        """The parsed cell; None if it is empty or at fault."""
+        if column not in self.positions or is_blank(cell := row.cells[self.positions[column]]):
+            return None
+        try:
+            return parse(cell)
+        except InputError as error:
+            self.fault(row, str(error), column)
+            return None
+
+    def need[T](self, row: Row, column: str, parse: Callable[[object], T]) -> T | None:
+        """Like `read`, but an empty cell is a fault."""
+        if is_blank(self.raw(row, column)):
+            self.fault(row, "it is empty.", column)
+        return self.read(row, column, parse)
+
+    def place(self, row: Row, column: str, index: IdIndex) -> str | None:
+        """The id of the place that the cell names; None, and a fault, if there is none."""
+        cell = self.raw(row, column)
+        if (found := index.find(cell)) is None:
+            # Looking for the nearest id is slow, and later faults are not shown.
+            advice = index.advice(cell) if len(self.table.faults) < SHOWN_FAULTS else ""
+            unknown = f"{quoted(cell)} is not among the places.{advice}"
+            self.fault(row, unknown if cell_text(cell) else "it is empty.", column)
+        return found
+
+    def fault(self, row: Row, message: str, column: str = "") -> None:
+        self.table.faults.add(row.number, message, self.header(column))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for column in self._numeric for cell in self.values(column))
+
+    def numbers(self, column: str, meaning: Meaning) -> NumberColumn:
+        reader = NumberColumn(self.values(column), meaning, self._marks, self.table.delimiter)
+        if len(reader.currencies) > 1:
+            raise InputError(
+                f"{self.table.source}, column '{self.header(column)}': it mixes currencies "
+                f"({', '.join(sorted(reader.currencies)).upper()}). Give all amounts in one."
+            )
+        return reader
