@@ -1,0 +1,52 @@
+"""What legs and activities add to each measure, whenever they take place."""
+
+from collections import Counter
+
+from routing.measures import COSTS
+from routing.plan import HOME
+from routing.problem import FOREVER, Leg, Problem, Vehicle
+
+
+def ingredients(problem: Problem, measure: str) -> dict[str, int]:
+    """A measure as a weighted sum of measures that are no sums themselves."""
+    rate = problem.rules.wait_cost
+    idle = ("wait_min", "layover_min") if problem.sailings else ("wait_min",)
+    waiting = dict.fromkeys(idle, rate) if rate else {}
+    if measure == "travel_min":
+        return {"road_min": 1, "sail_min": 1}
+    if measure == "wait_cost":
+        return waiting
+    if measure == "cost":
+        return {cost: 1 for cost in COSTS if cost != "wait_cost"} | waiting
+    return {measure: 1}
+
+
+def of_leg(leg: Leg) -> Counter[str]:
+    return Counter(road_min=leg.time, km=leg.distance, road_cost=leg.cost)
+
+
+def of_activity(problem: Problem, vehicle: Vehicle, kind: str, item: int) -> Counter[str]:
+    amounts: Counter[str] = Counter()
+    if kind == "visit":
+        stop = problem.stops[item]
+        amounts.update(visits=stop.visits, score=stop.score, visit_min=stop.duration)
+        amounts.update(fee_cost=stop.fee * vehicle.people, load=sum(stop.delivery))
+        for unit, amount in zip(problem.units, stop.delivery, strict=False):
+            amounts[f"load.{unit}"] = amount
+    elif kind == "sail":
+        sailing = problem.sailings[item]
+        amounts["sail_min"] = sailing.arrives - sailing.departs
+        amounts["fare_cost"] = sailing.fare * vehicle.people + sailing.vehicle_fare * vehicle.aboard
+        amounts["port_cost"] = sailing.port_fees * vehicle.people
+    elif kind == "night" and item != HOME:
+        amounts["lodging_cost"] = problem.lodgings[item].price
+    return amounts
+
+
+def daily_limits(vehicle: Vehicle) -> dict[str, int]:
+    limits = {
+        "road_min": vehicle.max_drive,
+        "km": vehicle.max_distance,
+        "duration_min": vehicle.max_duty,
+    }
+    return {measure: limit for measure, limit in limits.items() if limit < FOREVER}
