@@ -58,7 +58,9 @@ def wrong_map_error(
 
 
 def far_snap_warnings(points: Sequence[RoadPoint], snap_metres: NDArray[np.float64]) -> list[str]:
-    far = sorted(np.flatnonzero(snap_metres > FAR_SNAP_METRES), key=lambda i: -snap_metres[i])
+    far = sorted(
+        np.flatnonzero(snap_metres > FAR_SNAP_METRES).tolist(), key=lambda i: -snap_metres[i]
+    )
     names = [f"{points[index].id} ({snap_metres[index]:,.0f} m)" for index in far]
     text = f"Far from a usable road, and that last stretch is not counted: {listing(names)}."
     return [text] if far else []

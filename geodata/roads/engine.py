@@ -55,7 +55,8 @@ class Engine:
         self, starts: Positions, ends: Positions, annotations: tuple[str, ...]
     ) -> list[NDArray[np.float64]]:
         """An array for each of `duration` and `distance` asked for; NaN where there is no way."""
-        square = np.array_equal(starts, ends)
+        # OSRM needs two coordinates even for a table of one.
+        square = len(starts) > 1 and np.array_equal(starts, ends)
         positions = starts if square else np.concatenate([starts, ends])
         request = osrm.TableParameters(
             coordinates=list(map(tuple, positions.tolist())),

@@ -109,7 +109,7 @@ class Journeys:
         is_port = np.array([point.is_port for point in self._points], dtype=bool)
         ports, others = np.flatnonzero(lost & is_port), np.flatnonzero(lost & ~is_port)
         if len(ports):
-            first_label = max(islets.max(), 0) + 1
+            first_label = islets.max(initial=0) + 1
             for index in others:
                 metres = metres_between(self._positions[index], self._positions[ports])
                 if metres.min() <= _ISLET_REACH_METRES:

@@ -57,7 +57,7 @@ def prepare_osrm(source: RoadSource, profile: str, map_folder: Path, services: S
         script.write_text(header + _profile_text(), encoding="utf-8")
         services.progress(f"Preparing {source.name} for the {profile} profile, once: step 1 of 2")
         # With no component counted as small, OSRM moves no point off its island.
-        options = ["--small-component-size", "1", "--profile", script]
+        options = ["--small-component-size", "1", "--profile", str(script)]
         output = folder / OSRM_FILES
         _run(source, profile, "extract", *options, "--output", output, map_folder / _MAP)
         services.progress(f"Preparing {source.name} for the {profile} profile, once: step 2 of 2")
