@@ -32,6 +32,8 @@ class Day:
     origin: int
     trip: int
     calls: list[Call]
+    ready: int = 0
+    """The earliest that the day could begin. It is known once the day before is timed."""
 
 
 def entrance(problem: Problem, vehicle: Vehicle, activity: Activity) -> int:

@@ -25,6 +25,7 @@ class Journey:
     trips: list[Counter[str]] = field(default_factory=list)
     totals: Counter[str] = field(default_factory=Counter)
     breaches: list[Breach] = field(default_factory=list)
+    days: list[Day] = field(default_factory=list)
 
 
 def follow(problem: Problem, vehicle: int, itinerary: Itinerary) -> Journey:
@@ -36,9 +37,9 @@ def follow(problem: Problem, vehicle: int, itinerary: Itinerary) -> Journey:
 class _Walk:
     def __init__(self, problem: Problem, index: int, itinerary: Itinerary) -> None:
         self.problem, self.index, self.vehicle = problem, index, problem.vehicles[index]
-        self.journey = Journey(itinerary)
         self.trips, self.load_after = load_trips(problem, itinerary)
         self.days = split_days(problem, self.vehicle, itinerary, self.trips)
+        self.journey = Journey(itinerary, days=self.days)
         # What each (day, trip) adds. Routes and trips are two ways to sum these cells.
         self.cells: dict[tuple[int, int], Counter[str]] = {}
         self.load = self.trips[0].load_out
@@ -80,16 +81,16 @@ class _Walk:
         return self.cells.setdefault((day.number, trip), Counter())
 
     def _time(self, day: Day) -> DayTimes:
-        opens = self.problem.shift(self.vehicle, day.number)[0]
+        day.ready = opens = self.problem.shift(self.vehicle, day.number)[0]
         if not day.calls:
             return DayTimes(opens, opens, ())
         loads_now = not day.number or self.journey.routes[-1].steps[-1].kind == "end"
-        ready = max(opens, self.free_at, self.trips[day.trip].release if loads_now else 0)
+        day.ready = max(opens, self.free_at, self.trips[day.trip].release if loads_now else 0)
         tasks = [call.task for call in day.calls]
         breaks = [pause for pause in self.vehicle.breaks if pause.day == day.number]
-        if times := schedule_day(tasks, ready, breaks):
+        if times := schedule_day(tasks, day.ready, breaks):
             return times
-        times = push_through(tasks, ready)
+        times = push_through(tasks, day.ready)
         self._note(rules.lateness(self.problem, self.vehicle, day, times), day.number)
         return times
 

@@ -12,6 +12,8 @@ from routing.measures import END
 from routing.plan import Activity, Breach, Evaluation, GoalResult
 from routing.problem import Problem
 
+type Parts = dict[Scope | None, list[Counter[str]]]
+
 
 def evaluate(problem: Problem, itineraries: Sequence[Sequence[Activity]]) -> Evaluation:
     """Judge one itinerary for each vehicle. A plan that breaks rules is still timed and summed."""
@@ -21,8 +23,8 @@ def evaluate(problem: Problem, itineraries: Sequence[Sequence[Activity]]) -> Eva
     return judge(problem, journeys)
 
 
-def judge(problem: Problem, journeys: Sequence[Journey]) -> Evaluation:
-    """As `evaluate`, for callers that change one vehicle and keep the other journeys."""
+def add_up(problem: Problem, journeys: Sequence[Journey]) -> Parts:
+    """The totals of the plan, and of each of its days, routes, trips and vehicles."""
     used = [journey for journey in journeys if journey.routes]
     routes = [route for journey in used for route in journey.routes]
     totals: Counter[str] = Counter()
@@ -35,13 +37,20 @@ def judge(problem: Problem, journeys: Sequence[Journey]) -> Evaluation:
     if any(goal.per == "day" for goal in problem.goals):
         for route in routes:
             days[route.day].update(route.totals)
-    parts: dict[Scope | None, list[Counter[str]]] = {
+    return {
         None: [totals],
         "day": days,
         "route": [route.totals for route in routes if route.in_use],
         "trip": [trip for journey in used for trip in journey.trips],
         "vehicle": [journey.totals for journey in used],
     }
+
+
+def judge(problem: Problem, journeys: Sequence[Journey]) -> Evaluation:
+    """As `evaluate`, for callers that change one vehicle and keep the other journeys."""
+    routes = [route for journey in journeys for route in journey.routes]
+    parts = add_up(problem, journeys)
+    totals = parts[None][0]
 
     def values(goal: Goal) -> list[int]:
         return [part[goal.measure] for part in parts[goal.per]]
@@ -64,7 +73,7 @@ def judge(problem: Problem, journeys: Sequence[Journey]) -> Evaluation:
             for level in problem.levels
         ),
         breaches=[
-            *(breach for journey in used for breach in journey.breaches),
+            *(breach for journey in journeys for breach in journey.breaches),
             *plan_breaches(problem, routes),
             *(_hard_breach(result) for result in results if result.goal.hard and not result.met),
         ],

@@ -1,0 +1,56 @@
+"""Why no plan exists: a smallest set of conditions that conflict, and what would help."""
+
+from collections.abc import Sequence
+
+from routing.engine import Budget
+from routing.errors import Impossible
+from routing.explain import words
+from routing.explain.conditions import Condition, conditions, edited
+from routing.explain.remedies import has_plan, remedies
+from routing.problem import Problem
+
+
+def diagnose(problem: Problem, budget: Budget) -> Impossible:
+    """The explanation of a problem that is known to have no plan."""
+    conflict, is_minimal = smallest_conflict(problem, conditions(problem), budget.share(0.55))
+    span = "in one day" if problem.days == 1 else f"in {problem.days} days"
+    parts = [condition.name for condition in reversed(conflict) if condition.stop is None]
+    if stops := [condition.stop for condition in conflict if condition.stop is not None]:
+        parts.insert(0, f"visiting {words.listing(stops)}")
+    if len(parts) > 12:
+        parts[11:] = [f"{len(parts) - 11} more rules"]
+    holds = "These cannot all hold" if len(conflict) > 1 else "This cannot hold"
+    lines = ["No plan can keep the rules.", f"{holds} {span}: {'; '.join(parts)}."]
+    if not is_minimal:
+        lines.append("Time ran out before it was proven that each of them plays a part.")
+    if found := remedies(problem, conflict, budget):
+        lines += ["Any one of these would help:", *(f"- {remedy}" for remedy in found)]
+    elif is_minimal and not budget.spent:
+        lines.append("No single change among these was found to be enough.")
+    return Impossible("\n".join(lines))
+
+
+def smallest_conflict(
+    problem: Problem, candidates: Sequence[Condition], budget: Budget
+) -> tuple[list[Condition], bool]:
+    """Conditions that conflict even with all others lifted, and whether each is proven needed.
+
+    Runs of conditions are lifted together, and halved where that lets a plan exist.
+    """
+    lifted: list[Condition] = []
+    needed: list[Condition] = []
+    is_minimal, runs = True, [candidates] if candidates else []
+    while runs:
+        run = runs.pop()
+        if budget.spent:
+            needed, is_minimal = [*needed, *run], False
+            continue
+        possible = has_plan(edited(problem, (each.lift for each in (*lifted, *run))), budget)
+        if possible is False:
+            lifted += run
+        elif len(run) > 1:
+            runs += [run[len(run) // 2 :], run[: len(run) // 2]]
+        else:
+            needed += run
+            is_minimal &= possible is True
+    return needed, is_minimal

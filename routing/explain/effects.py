@@ -1,0 +1,144 @@
+"""What one more visit does to the goals."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from routing.evaluator import Journey
+from routing.evaluator.judge import Parts, add_up
+from routing.explain import words
+from routing.explain.slots import Slot
+from routing.goals import Goal, Level
+from routing.measures import END
+from routing.problem import Problem
+
+type Values = Callable[[Goal], Sequence[int] | None]
+"""The values that a goal is judged on, after a change; None where they are not known."""
+
+_KEPT_BY_A_PLAIN_VISIT = (
+    "sail_min",
+    "vehicles",
+    "trips",
+    "days",
+    "vehicle_cost",
+    "fare_cost",
+    "port_cost",
+    "lodging_cost",
+)
+
+
+class Effect(NamedTuple):
+    gains: bool
+    """It is known to gain on some level before it loses on any."""
+    loss: str | None
+    """The first known loss, in words."""
+
+
+class Effects:
+    def __init__(self, problem: Problem, journeys: Sequence[Journey]) -> None:
+        self.problem, self.journeys = problem, journeys
+        self.parts = add_up(problem, journeys)
+        self.hard = [goal for goal in problem.goals if goal.hard]
+        self.before = _values_of(self.parts)
+        goals = [*self.hard, *(term.goal for level in problem.levels for term in level.terms)]
+        self.misses = {goal: self._miss(goal, self.before(goal) or ()) for goal in goals}
+
+    def measured(self, journeys: Sequence[Journey]) -> Effect:
+        return self._effect(_values_of(add_up(self.problem, journeys)))
+
+    def foreseen(self, group: Sequence[int], slot: Slot) -> Effect:
+        """The effect as far as it can be told without timing the route anew."""
+        plain = slot.is_plain and len(group) == 1 and slot.trip is not None
+        route = slot.route if plain and slot.route and slot.route.in_use else None
+        gains = self._gains(group, slot)
+        changed: dict[str | None, Counter[str]] = {None: self.parts[None][0]}
+        if route and slot.trip is not None:
+            gains |= self._driving(group[0], slot, gains["fee_cost"])
+            journey = self.journeys[slot.vehicle]
+            changed |= {"day": self.parts["day"][slot.day], "route": route.totals}
+            changed |= {"trip": journey.trips[slot.trip], "vehicle": journey.totals}
+
+        def after(goal: Goal) -> list[int] | None:
+            if goal.measure not in gains or goal.per not in changed:
+                return None
+            own, gain = changed[goal.per], gains[goal.measure]
+            return [part[goal.measure] + gain * (part is own) for part in self.parts[goal.per]]
+
+        return self._effect(after)
+
+    def _gains(self, group: Sequence[int], slot: Slot) -> dict[str, int]:
+        problem = self.problem
+        stops = [problem.stops[index] for index in group]
+        by_unit = [
+            sum(unit) for unit in zip(*(problem.amounts(s.delivery) for s in stops), strict=True)
+        ]
+        return {
+            "visits": sum(stop.visits for stop in stops),
+            "score": sum(stop.score for stop in stops),
+            "visit_min": sum(stop.duration for stop in stops),
+            "fee_cost": sum(stop.fee for stop in stops) * problem.vehicles[slot.vehicle].people,
+            "load": sum(by_unit),
+            **{f"load.{unit}": load for unit, load in zip(problem.units, by_unit, strict=True)},
+        }
+
+    def _driving(self, index: int, slot: Slot, fee: int) -> dict[str, int]:
+        problem, vehicle = self.problem, self.problem.vehicles[slot.vehicle]
+        before, place, after = (
+            slot.starts[0].place,
+            problem.stops[index].place,
+            slot.finishes[0].place,
+        )
+        legs = [
+            problem.leg(vehicle, *ends) or (0, 0, 0)
+            for ends in ((before, place), (place, after), (before, after))
+        ]
+        time, distance, cost = (there + on - saved for there, on, saved in zip(*legs, strict=True))
+        gains = {"road_min": time, "travel_min": time, "km": distance, "road_cost": cost}
+        if not problem.rules.wait_cost:
+            gains |= {"wait_cost": 0, "cost": cost + fee}
+        return gains | dict.fromkeys(_KEPT_BY_A_PLAIN_VISIT, 0)
+
+    def _effect(self, after: Values) -> Effect:
+        for goal in self.hard:
+            if (values := after(goal)) is not None and (miss := self._miss(goal, values)):
+                amount = words.number(miss / self.problem.scales.of(goal.measure))
+                return Effect(False, f"miss the hard goal '{goal}' by {amount}")
+        gains = False
+        for level in self.problem.levels:
+            changes = list(self._changes(level, after))
+            if len(changes) < len(level.terms):
+                break
+            if (total := sum(change for change, _, _ in changes)) > 0:
+                _, goal, values = max(changes, key=lambda change: change[0])
+                return Effect(gains, self._loss(level, goal, values, gains))
+            gains |= total < 0
+        return Effect(gains, None)
+
+    def _changes(
+        self, level: Level, after: Values
+    ) -> Iterator[tuple[Fraction, Goal, Sequence[int]]]:
+        for goal, coefficient in level.terms:
+            if (values := after(goal)) is not None:
+                yield coefficient * (self._miss(goal, values) - self.misses[goal]), goal, values
+
+    def _loss(self, level: Level, goal: Goal, values: Sequence[int], gains: bool) -> str:
+        scale = self.problem.scales.of(goal.measure)
+        worse = self._miss(goal, values) - self.misses[goal]
+        loss = f"worsen '{goal}' by {words.number(worse / scale)}"
+        if goal.measure == END:
+            return f"end the plan {words.minutes(self.problem, float(worse))} later, for no gain"
+        if goal.per is None:
+            old, new = self.parts[None][0][goal.measure], values[0]
+            span = f"from {words.number(old / scale)} to {words.number(new / scale)}"
+            if level.priority is None:
+                return f"take {goal.measure} {span}" + ("" if gains else ", for no gain on a goal")
+            loss += f" ({span})"
+        return loss + ", which outweighs any gain at that priority" * (len(level.terms) > 1)
+
+    def _miss(self, goal: Goal, values: Sequence[int]) -> Fraction | int:
+        return goal.miss(values, self.problem.scales.of(goal.measure))
+
+
+def _values_of(parts: Parts) -> Values:
+    return lambda goal: [part[goal.measure] for part in parts[goal.per]]

@@ -1,0 +1,144 @@
+"""The least changes that make an impossible trip possible. Each is shown by a plan."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from routing import exact
+from routing.engine import Budget
+from routing.errors import BadProblem, Impossible
+from routing.evaluator import evaluate
+from routing.explain import words
+from routing.explain.conditions import Condition, Easing, edited, is_always_open
+from routing.explain.screening import screen
+from routing.goals import Goal
+from routing.problem import FOREVER, Problem, Window
+
+_MOST_EXTRA_DAYS = 3
+_MOST_TRIED = 12
+
+
+def has_plan(problem: Problem, budget: Budget) -> bool | None:
+    """None where it could not be told in a part of the time that is left."""
+    if budget.spent:
+        return None
+    try:
+        screen(problem)
+    except Impossible:
+        return False
+    outcome = exact.any_plan(problem, budget.share(0.25))
+    return False if outcome.impossible else (outcome.itineraries is not None or None)
+
+
+def remedies(problem: Problem, conflict: Sequence[Condition], budget: Budget) -> list[str]:
+    found = [_nearest_target(problem, c, c.goal, budget) for c in conflict if c.goal is not None]
+    found += [_more_days(problem, budget), _another_vehicle(problem, budget)]
+    rules = [c for c in reversed(conflict) if c.goal is None and c.stop is None]
+    for condition in rules[:_MOST_TRIED]:
+        found += _eased(problem, condition, budget)
+    spared = [
+        condition.stop
+        for condition in [c for c in conflict if c.stop is not None][:_MOST_TRIED]
+        if condition.stop and has_plan(edited(problem, [condition.lift]), budget)
+    ]
+    if spared:
+        which = f"any one of {words.listing(spared)}" if len(spared) > 1 else spared[0]
+        found.append(f"It is possible without {which} (`required: no`).")
+    return [remedy for remedy in found if remedy]
+
+
+def _nearest_target(
+    problem: Problem, condition: Condition, goal: Goal, budget: Budget
+) -> str | None:
+    if budget.spent:
+        return None
+    rest = edited(problem, [condition.lift])
+    wish = replace(goal, hard=False, priority=None, combine="worst" if goal.per else "sum")
+    softened = replace(rest, goals=[wish, *rest.goals])
+    try:
+        outcome = exact.run(softened, budget.share(0.4))
+    except BadProblem:  # Too large for the exact engine.
+        return None
+    if outcome.itineraries is None:
+        return None
+    achieved = evaluate(softened, outcome.itineraries).goals[0].achieved
+    best = {"at_most": "least", "at_least": "most"}.get(goal.sense, "nearest")
+    found = "" if outcome.proven_levels else " found"
+    return f"{goal} is impossible; the {best}{found} is {achieved:.12g}."
+
+
+def _eased(problem: Problem, condition: Condition, budget: Budget) -> Iterator[str]:
+    if not has_plan(edited(problem, [condition.lift]), budget):
+        return
+    eased = [_least(problem, easing, budget) for easing in condition.easings]
+    for change in [change for change in eased if change] or [condition.lifted]:
+        yield f"It is possible {change}."
+
+
+def _least(problem: Problem, easing: Easing, budget: Budget) -> str | None:
+    def works(steps: int) -> bool | None:
+        return has_plan(edited(problem, [partial(easing.edit, steps)]), budget)
+
+    too_few, enough = 0, easing.most
+    if not works(enough):
+        return None
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        if (possible := works(middle)) is None:
+            return f"{easing.say(enough)}, and perhaps with less"
+        too_few, enough = (too_few, middle) if possible else (middle, enough)
+    return easing.say(enough)
+
+
+def _another_vehicle(problem: Problem, budget: Budget) -> str | None:
+    last = problem.vehicles[-1]
+    if len(problem.vehicles) == 1 and not last.capacity:
+        return None  # One party cannot be in two places.
+    fleet = [*problem.vehicles, replace(last, required=False)]
+    larger = replace(edited(problem, []), vehicles=fleet)
+    return (
+        f"It is possible with another vehicle like {last.id}." if has_plan(larger, budget) else None
+    )
+
+
+def _more_days(problem: Problem, budget: Budget) -> str | None:
+    longer = edited(problem, [])
+    for _ in range(_MOST_EXTRA_DAYS):
+        try:
+            longer = _a_day_longer(longer)
+        except BadProblem:  # As when a vehicle would have nowhere to spend the night.
+            return None
+        if has_plan(longer, budget):
+            hours = ", at the same hours," if any(v.shifts for v in problem.vehicles) else ""
+            return f"With days: {longer.days}{hours} it is possible."
+    return None
+
+
+def _a_day_longer(problem: Problem) -> Problem:
+    """No boat runs on the new day and only what never closes is open: nothing more is known."""
+    length, last = 1440 * problem.scales.time, problem.days - 1
+
+    def open_on(openings: Sequence[Window] | None) -> Sequence[Window] | None:
+        return None if is_always_open(problem, openings) else openings
+
+    vehicles = []
+    for vehicle in problem.vehicles:
+        shifts = [*vehicle.shifts]
+        if shifts:
+            shifts.append(shifts[-1] and (shifts[-1][0] + length, shifts[-1][1] + length))
+        breaks = [
+            b._replace(day=last + 1, earliest=b.earliest + length, latest=b.latest + length)
+            for b in vehicle.breaks
+            if b.day == last
+        ]
+        end_by = min(FOREVER, vehicle.end_by + length)
+        vehicles.append(
+            replace(vehicle, shifts=shifts, breaks=[*vehicle.breaks, *breaks], end_by=end_by)
+        )
+    return replace(
+        problem,
+        midnights=[*problem.midnights, problem.midnights[-1] + length],
+        vehicles=vehicles,
+        stops=[replace(stop, openings=open_on(stop.openings)) for stop in problem.stops],
+        depots=[replace(depot, openings=open_on(depot.openings)) for depot in problem.depots],
+    )
