@@ -65,6 +65,8 @@ def _without_vague_rules(text: str) -> str:
         rule.replace('""', "" if _DEFINITE.search(rule) else "unknown").strip()
         for rule in parts[::2]
     ]
+    if all(re.search(r"\S (off|closed)$", rule) for rule in rules if rule):
+        rules[0] = f"24/7; {rules[0]}"  # `PH off` alone would never be open.
     if all("unknown" in rule for rule in rules if rule):
         raise InputError(f"{quoted(text)} gives no definite opening hours.")
     joints = ["; " if joint == ";" else " || " for joint in parts[1::2]]

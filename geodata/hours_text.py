@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from geodata.errors import InputError
 from geodata.tables.cells import plain, quoted
@@ -83,7 +84,7 @@ def _rules(text: str) -> list[_Rule] | None:
             rules[-1].spans.append((0, DAY) if kind == "always" else _span(token))
     # "closed 12.00-13.00", or times that may belong to the days before them or to every day.
     unclear = any(rule.days is None and rule.closed for rule in rules) and len(rules) > 1
-    for before, rule in zip(rules, rules[1:], strict=False):
+    for before, rule in pairwise(rules):
         unclear = unclear or (rule.days is None and before.days is not None and not before.closed)
     return None if unclear or any(rule.days == frozenset() for rule in rules) else rules
 

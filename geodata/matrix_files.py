@@ -5,7 +5,6 @@ import io
 import os
 import re
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 
 from geodata.errors import InputError
 from geodata.places.schema import PLACES, TIMETABLE
-from geodata.tables.cells import cell_text, guard_formula, is_blank, quoted
+from geodata.tables.cells import cell_text, guard_formula, is_blank, quoted, word_key
 from geodata.tables.columns import Schema, lay_out, require
 from geodata.tables.faults import Faults, some_of
 from geodata.tables.grid import Grid
@@ -30,6 +29,7 @@ __all__ = ["ObservedLeg", "read_matrix", "read_observed", "write_matrix"]
 
 # A row's cells are kept as one text, which takes a tenth of the memory of a list.
 _JOINT = "\x1f"
+_CORNERS = {"id", "name", "nama", "from", "dari", "from_to", "dari_ke", "km", "minutes", "cost"}
 _THREE_DECIMALS = re.compile(r"(\.\d{3})(?![\de])")
 _OBSERVED = Schema(
     {
@@ -59,56 +59,57 @@ def read_matrix(path: Path, ids: Sequence[str], *, money: bool = False) -> NDArr
     corner = _corner(grid.header, index)
     numbers, labels, lines = _read_lines(grid, corner, faults)
     faults.raise_if_any()
-    columns = _positions(grid.header[corner + 1 :], ids, index, grid.source, "column")
+    columns = _positions(_without(grid.header, corner), ids, index, grid.source, "column")
     rows = _positions(labels, ids, index, grid.source, "row")
     values = _plain_numbers(lines, rows, columns)
     if values is None:
         meaning = Meaning.MONEY if money else Meaning.MEASURE
         distinct = {cell for line in lines for cell in line.split(_JOINT)}
         number = NumberColumn(distinct, meaning, delimiter=grid.delimiter)
-        known = {"": np.nan}
+        known, refused = {}, {}
         for cell in distinct:
-            with suppress(InputError):  # Named below, if it lies between two of our places.
+            try:
                 known[cell] = float(number.at_least_zero(cell)) if cell_text(cell) else np.nan
+            except InputError as error:  # Raised below, if it lies between two of our places.
+                refused[cell] = str(error) + " An empty cell means no road." * is_blank(cell)
         values = np.empty((len(ids), len(ids)))
         for origin, row in enumerate(rows):
             cells = lines[row].split(_JOINT)
             values[origin] = [known.get(cells[column], -1) for column in columns]
-            for target in np.flatnonzero(values[origin] < 0):
+            for target in np.flatnonzero(values[origin] < 0).tolist():
                 if target != origin:
-                    faults.add(numbers[row], _fault(number, cells[columns[target]]), ids[target])
+                    faults.add(numbers[row], refused[cells[columns[target]]], ids[target])
         faults.raise_if_any()
     np.fill_diagonal(values, 0)
     return values
 
 
-def _fault(number: NumberColumn, cell: str) -> str:
-    try:
-        number.at_least_zero(cell)
-    except InputError as error:
-        return f"{error} An empty cell means no road." if is_blank(cell) else str(error)
-    raise AssertionError(f"{cell!r} was read after all")
-
-
 def _corner(header: Sequence[str], index: IdIndex) -> int:
-    """The column of the row labels: the first, unless empty columns stand before the matrix."""
+    """The column of the row labels: the first, unless columns were added before it or moved."""
     first = next(position for position, text in enumerate(header) if text)
-    is_label = index.find(header[first]) is None and first > 0
-    return first if is_label or first == 0 else first - 1
+    if index.find(header[first]) is None or header.count(header[first]) > 1:
+        # After an empty corner may come a place that this trip does not use.
+        return first if first == 0 or word_key(header[first]) in _CORNERS else first - 1
+    if first > 0:
+        return first - 1
+    return next((position for position, text in enumerate(header) if not index.find(text)), 0)
+
+
+def _without[T](cells: Sequence[T], position: int) -> list[T]:
+    return [*cells[:position], *cells[position + 1 :]]
 
 
 def _read_lines(grid: Grid, corner: int, faults: Faults) -> tuple[list[int], list[str], list[str]]:
     """Each row's number, its label, and its other cells joined."""
-    width = max(position for position, text in enumerate(grid.header) if text) + 1
+    width = len(grid.header)
     numbers, labels, lines, short = [], [], [], []
     for number, cells in grid.rows:
         if len(cells) <= corner or not (label := cell_text(cells[corner])):
             continue
-        if grid.delimiter and any(map(cell_text, cells[len(grid.header) :])):
-            faults.add(number, too_many_cells(cells, len(grid.header), grid.delimiter))
-        body = cells[corner + 1 : width]
-        texts = body if grid.delimiter else map(_unmistakable, body)
-        lines.append(_JOINT.join(texts) + _JOINT * (width - max(len(cells), corner + 2)))  # type: ignore[arg-type]
+        if any(map(cell_text, cells[width:])):
+            faults.add(number, too_many_cells(cells, width, grid.delimiter))
+        body = _without(cells[:width], corner) + [""] * (width - len(cells))
+        lines.append(_JOINT.join(map(str if grid.delimiter else _unmistakable, body)))
         numbers.append(number)
         labels.append(label)
         short.append(len(cells) < width)

@@ -20,8 +20,9 @@ class Calendar:
             week = [row.parse(day, flags.__getitem__, "0 or 1") for day in _WEEKDAYS]
             period = _date(row, "start_date"), _date(row, "end_date"), week
             self._periods[row["service_id"]].append(period)
-        needed = ("service_id", "date", "exception_type")
-        for row in feed.rows("calendar_dates.txt", *needed, only=ours):
+        for row in feed.rows(
+            "calendar_dates.txt", "service_id", "date", "exception_type", only=ours
+        ):
             added = row.parse("exception_type", {"1": True, "2": False}.__getitem__, "1 or 2")
             self._exceptions[row["service_id"], _date(row, "date")] = added
 

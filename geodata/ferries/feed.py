@@ -14,6 +14,8 @@ from geodata.errors import InputError
 from geodata.tables.cells import quoted
 from geodata.tables.limits import MAX_FEED_BYTES, check_archive, check_limit
 
+_DAMAGE = (csv.Error, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
 
 class Record(dict[str, str]):
     """One row. A column that the file lacks reads as empty."""
@@ -65,14 +67,7 @@ class Feed:
                     record.where = f"{where}, row {reader.line_num}"
                     if any(record.values()):
                         yield record
-        except (
-            csv.Error,
-            OSError,
-            EOFError,
-            RuntimeError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+        except _DAMAGE as error:
             raise InputError(f"{where} cannot be read: {error}.") from None
 
 
@@ -83,7 +78,7 @@ def is_feed(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
             return any(name.endswith("stop_times.txt") for name in archive.namelist())
-    except (OSError, zipfile.BadZipFile):
+    except _DAMAGE:
         return False
 
 
@@ -99,7 +94,7 @@ def open_feed(path: Path) -> Iterator[Feed]:
         archive = zipfile.ZipFile(path)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
-    except (OSError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path.name} cannot be read as a GTFS zip: {error}.") from None
     with archive:
         check_archive(path.name, archive, MAX_FEED_BYTES)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from functools import cache
-from itertools import combinations
+from itertools import combinations, islice
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -42,9 +42,13 @@ def read_gtfs(
     served = dict.fromkeys(call.stop for trip in trips for call in trip.calls)
     ports = match_ports([stops[one] for one in served], stops, places, earlier_ports, source)
     begins, ends = (local_time(dates[0], n * DAY, zone).timestamp() for n in (0, len(dates)))
-    runs = [(trip, list(_runs(trip, calendar, dates, feed_zone, begins, ends))) for trip in trips]
-    rides = sum(len(zeros) * len(trip.calls) * (len(trip.calls) - 1) // 2 for trip, zeros in runs)
-    check_limit(source, rides, MAX_SAILINGS, "sailings on the trip's dates")
+    runs, rides = [], 0
+    for trip in trips:
+        pairs = len(trip.calls) * (len(trip.calls) - 1) // 2
+        all_runs = _runs(trip, calendar, dates, feed_zone, begins, ends)
+        runs.append((trip, list(islice(all_runs, MAX_SAILINGS // pairs + 1))))
+        rides += len(runs[-1][1]) * pairs
+        check_limit(source, rides, MAX_SAILINGS, "or more sailings on the trip's dates")
 
     @cache
     def moment(timestamp: int) -> datetime:

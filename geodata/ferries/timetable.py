@@ -81,6 +81,8 @@ def read_timetable(
             shown = quoted(cells.raw(row, "arrives"))
             advice = "If the boat lands on the next day, put +1 after the time."
             cells.fault(row, f"{shown} is not after the departure. {advice}", "arrives")
+        if fare is None:
+            cells.doubts["no fare is given, so the boat counts as free"].append(row.number)
         calendars.append(days)
         boat = partial(
             Sailing,
@@ -101,12 +103,10 @@ def read_timetable(
                     lands = leaves + timedelta(seconds=_length(departs, arrives, day, zone))
                 sailings.append(boat(departs=leaves, arrives=lands))
     table.faults.raise_if_any()
-    if "fare" not in layout.positions:
-        table.warnings.append(f"{table.source} has no column 'fare', so its boats count as free.")
     ends = [end for days in calendars for period in days.periods for end in period]
     dated = ends and all(days.periods for days in calendars)
     coverage = Coverage(table.source, *((min(ends), max(ends)) if dated else (None, None)))
-    return Timetables(tuple(sailings), coverage=(coverage,), warnings=tuple(table.warnings))
+    return Timetables(tuple(sailings), coverage=(coverage,), warnings=tuple(cells.warnings()))
 
 
 def _length(departs: _Time, arrives: _Time, day: date, zone: tzinfo) -> float:

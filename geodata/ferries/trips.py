@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from geodata.ferries.feed import Feed, Record
 from geodata.tables.cells import quoted
+from geodata.tables.limits import MAX_RUNS, check_limit
 
 _FERRY_TYPES = {4, *range(1000, 1022), 1200}
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
@@ -68,6 +69,7 @@ def ferry_trips(feed: Feed, stops: dict[str, Record]) -> list[Trip]:
             trip.starts.append(run)
         else:
             raise row.fault("end_time is not after start_time.")
+        check_limit(row.where, sum(map(len, trip.starts)), MAX_RUNS, "runs of one trip in a day")
         trip.exact = trip.exact and row["exact_times"] == "1"
     return [trip for trip in trips.values() if len(trip.calls) > 1]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from statistics import median
 
@@ -44,7 +45,7 @@ def read_places(
     table.faults.raise_if_any()
     if not places:
         raise InputError(f"{table.source} has a header but no places.")
-    return PlaceTable(tuple(places), (*table.warnings, *reader.warnings()))
+    return PlaceTable(tuple(places), tuple(reader.cells.warnings()))
 
 
 def _drop_totals(table: Table, layout: Layout) -> None:
@@ -112,7 +113,7 @@ def _settle_duration(table: Table, layout: Layout) -> None:
             numbers.append(parse_number(row.cells[index], money=True))
         except InputError:
             continue  # Empty, or it has a unit of its own.
-    typical = median([number for number in numbers if number] or [_USUAL_MINUTES[0]])
+    typical = median([number for number in numbers if number] or [Decimal(_USUAL_MINUTES[0])])
     if not _USUAL_MINUTES[0] <= typical <= _USUAL_MINUTES[1]:
         other = (
             f"`columns: {{seconds: {header}}}`"
@@ -148,7 +149,7 @@ def places_from_rows(rows: Iterable[Mapping[str, object]], source: str) -> Place
             places.append(replace(place, extra=filled, row=None))
     if len(warnings) > 5:
         warnings[5:] = [f"{source}: {len(warnings) - 5:,} more values cannot be read either."]
-    for doubt, numbers in reader.doubts.items():
+    for doubt, numbers in reader.cells.doubts.items():
         names = [quoted(records[n - 1].get("name") or records[n - 1].get("id")) for n in numbers]
         warnings.append(f"{source}, {some_of(names, 3)}: {doubt}.")
     return PlaceTable(tuple(places), tuple(warnings))
@@ -185,7 +186,7 @@ def _repeats(places: Iterable[Place]) -> list[tuple[Place, Place]]:
 
 
 def check_columns(columns: Mapping[str, str] | None, paths: Sequence[Path]) -> None:
-    """Refuse an entry of `columns:` that names no column of ours, or a header in none of the files."""
+    """Refuse an entry of `columns:` that names no column of ours, or no header in the files."""
     if not columns:
         return
     pairs = PLACES.pairs(columns) + TIMETABLE.pairs(columns)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
@@ -25,7 +24,6 @@ from geodata.tables.cells import (
     unguard_formula,
 )
 from geodata.tables.columns import Layout
-from geodata.tables.faults import some_of
 from geodata.tables.grid import Row
 from geodata.tables.numbers import Meaning
 from geodata.tables.reader import CellReader
@@ -51,9 +49,8 @@ class PlaceReader:
     def __init__(self, table: Table, layout: Layout) -> None:
         loads = [name for name in layout.positions if name.partition(".")[0] in PLACES.by_unit]
         numeric = ["lat", "lon", "minutes", "score", "fee", "price", "charge", *loads]
-        self._cells = cells = CellReader(table, layout, numeric)
+        self.cells = cells = CellReader(table, layout, numeric)
         self._extras = layout.extras
-        self.doubts: defaultdict[str, list[int]] = defaultdict(list)
         self._loads = {name: cells.numbers(name, Meaning.AMOUNT).at_least_zero for name in loads}
         self._lot = cells.numbers("split", Meaning.AMOUNT).at_least_zero
         self._charge = cells.numbers("charge", Meaning.MONEY).at_least_zero
@@ -78,7 +75,7 @@ class PlaceReader:
         self._regions: dict[str, str] = {}
 
     def place(self, row: Row) -> Place | None:
-        cells = self._cells
+        cells = self.cells
         place_id, name = self._label(row, "id"), self._label(row, "name")
         if not (place_id or name):
             cells.fault(row, "it has neither an id nor a name.")
@@ -118,23 +115,19 @@ class PlaceReader:
             **{column: value for column, value in fields.items() if value is not None},
         )
 
-    def warnings(self) -> list[str]:
-        source = self._cells.table.source
-        return [f"{source}, row {some_of(rows)}: {doubt}." for doubt, rows in self.doubts.items()]
-
     def _label(self, row: Row, column: str) -> str:
-        cell = self._cells.raw(row, column)
+        cell = self.cells.raw(row, column)
         text = cell_text(cell)
         rounded = isinstance(cell, float) and abs(cell) >= 1e15
         if column == "id" and (rounded or re.fullmatch(r"\d[.,]\d+E\+\d\d", text)):
             advice = "is a long number that a spreadsheet has rounded. Format the column as text."
-            self._cells.fault(row, f"{quoted(cell)} {advice}", column)
+            self.cells.fault(row, f"{quoted(cell)} {advice}", column)
         elif text.startswith("#"):
-            self._cells.read(row, column, _text)
+            self.cells.read(row, column, _text)
         return unguard_formula(text)
 
     def _point(self, row: Row) -> tuple[float, float] | None:
-        cells = self._cells
+        cells = self.cells
         point = cells.table.points.get(row.number)
         if point is None:
             given = [name for name in ("lat", "lon") if not is_blank(cells.raw(row, name))]
@@ -155,7 +148,7 @@ class PlaceReader:
         return point
 
     def _hours_and_days(self, row: Row) -> tuple[str | None, tuple[int, ...] | None]:
-        cells = self._cells
+        cells = self.cells
         hours = cells.read(row, "hours", parse_hours)
         opens, closes = (cells.read(row, name, lambda cell: cell) for name in ("opens", "closes"))
         if opens is not None or closes is not None:
@@ -180,10 +173,10 @@ class PlaceReader:
             if fields.get(column) and kinds.isdisjoint(meant_for):
                 advice = {"price": "; a ticket is a 'fee'", "fee": "; a night has a 'price'"}
                 doubt = f"'{column}' counts only for a {' or '.join(meant_for)}"
-                self.doubts[doubt + advice.get(column, "")].append(row.number)
+                self.cells.doubts[doubt + advice.get(column, "")].append(row.number)
         locatable = fields["lat"] is not None
         if fields["hours"] and (assumed := doubt_about(fields["hours"], locatable)):
-            self.doubts[assumed].append(row.number)
+            self.cells.doubts[assumed].append(row.number)
 
 
 def _text(cell: object) -> str:

@@ -78,7 +78,7 @@ KIND_OF = {name: kind for kind, names in _KIND_NAMES.items() for name in [kind, 
 
 def parse_kinds(value: object) -> frozenset[str]:
     text = re.sub(r"\b(and|dan|tempat|objek|obyek)\b", " ", plain(value))
-    words = re.findall(r"[^\s,;/&+|_-]+", text) or [""]
+    words = re.findall(r"[^\s,;/&+|_.-]+", text) or [""]
     if unknown := [word for word in words if word not in KIND_OF]:
         raise InputError(
             f"{quoted(value)} is not a kind of place: use {', '.join(KINDS)}."

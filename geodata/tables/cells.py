@@ -63,7 +63,7 @@ def quoted(value: object) -> str:
 
 def parse_flag(value: object) -> bool:
     """Yes or no, in English or Indonesian."""
-    text = plain(value).removesuffix(".0")
+    text = plain(value).removesuffix(".0").rstrip(".")
     if text in _YES or text in _NO:
         return text in _YES
     raise InputError(f"{quoted(value)} is neither yes nor no.")

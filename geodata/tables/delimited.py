@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LINE_END = re.compile(rb"[\r\n]")
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([,;\t|])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 
 
@@ -34,8 +35,12 @@ def as_utf8(data: bytes, source: str) -> bytes:
         except UnicodeError:
             raise InputError(f"{source} is damaged or cut short. Save it again as CSV.") from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
-    if b"\0" in data:
-        raise InputError(f"{source} is not a table in CSV, Excel, GeoJSON or GeoPackage form.")
+    if (position := data.find(0)) >= 0:
+        line = data.count(b"\n", 0, position) + 1
+        raise InputError(
+            f"{source} is damaged, or is not CSV, Excel, GeoJSON or GeoPackage: "
+            f"line {line} holds a zero byte."
+        )
     if data.isascii() or _is_utf8(data):
         return data
     # Line by line, since rows pasted from two sources may differ.
@@ -55,6 +60,9 @@ def _is_utf8(data: bytes) -> bool:
 
 def read_delimited(data: bytes, source: str, recognises: Recogniser) -> Grid:
     """The rows of UTF-8 text, split by the delimiter that gives the best header."""
+    # Excel may write a million empty rows below the last real one.
+    if line_end := _LINE_END.search(data, len(data.rstrip(b",;\t \r\n"))):
+        data = data[: line_end.end()]
     check_limit(source, max(data.count(b"\n"), data.count(b"\r")), MAX_ROWS, "rows")
     declared = _DECLARED_DELIMITER.match(data)
     best = None

@@ -34,8 +34,8 @@ def find_header(rows: Sequence[Row], recognises: Recogniser) -> tuple[tuple[int,
     """How much the likeliest of the first rows looks like a header, and its position."""
     best, position = (-1, False), 0
     for index, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        texts = set(map(cell_text, row.cells)) - {""}
-        likeness = (sum(map(recognises, texts)), len(texts) > 1)
+        texts = list(filter(None, map(cell_text, row.cells)))
+        likeness = (sum(map(recognises, set(texts))), len(texts) > 1)
         if texts and likeness > best:
             best, position = likeness, index
     return best, position

@@ -1,12 +1,13 @@
 """Reads a table's cells by column name, and notes each one that cannot be read."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from geodata.errors import InputError
 from geodata.tables.cells import cell_text, is_blank, quoted
 from geodata.tables.columns import Layout
-from geodata.tables.faults import SHOWN_FAULTS
+from geodata.tables.faults import SHOWN_FAULTS, some_of
 from geodata.tables.grid import Row
 from geodata.tables.ids import IdIndex
 from geodata.tables.numbers import Meaning, NumberColumn, decimal_marks
@@ -19,7 +20,15 @@ class CellReader:
     def __init__(self, table: Table, layout: Layout, numeric: Iterable[str]) -> None:
         self.table = table
         self.positions = layout.positions
+        self.doubts: defaultdict[str, list[int]] = defaultdict(list)
+        """What had to be assumed, and in which rows."""
         self._numeric = tuple(numeric)
+
+    def warnings(self) -> list[str]:
+        """The table's own warnings, and the doubts about its rows."""
+        source = self.table.source
+        doubts = [f"{source}, row {some_of(rows)}: {doubt}." for doubt, rows in self.doubts.items()]
+        return [*self.table.warnings, *doubts]
 
     def raw(self, row: Row, column: str) -> object:
         return row.cells[self.positions[column]] if column in self.positions else ""
@@ -34,7 +43,12 @@ class CellReader:
 
     def read[T](self, row: Row, column: str, parse: Callable[[object], T]) -> T | None:
         """The parsed cell; None if it is empty or at fault."""
-        if column not in self.positions or is_blank(cell := row.cells[self.positions[column]]):
+        if (cell := self.raw(row, column)) == "":
+            return None
+        if is_blank(cell):
+            if column in self._numeric and cell_text(cell).strip("-–—"):
+                doubt = f"{quoted(cell)} under '{self.header(column)}' is taken as an empty cell"
+                self.doubts[doubt].append(row.number)
             return None
         try:
             return parse(cell)

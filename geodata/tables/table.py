@@ -15,6 +15,7 @@ from geodata.tables.limits import MAX_CELLS, check_file, check_limit
 from geodata.tables.workbook import read_workbook
 
 _TOTAL = re.compile(r"((grand |sub ?-?)?totals?|jumlah|sum)( total| keseluruhan| semua)? ?:?")
+_RULED_LINE = re.compile(r"[-`=_*~]+")
 _FOOTNOTE = re.compile(
     r"[*#]+ |(sources?|sumber|notes?|catatan|keterangan|ket\.?) ?:|end of (report|file|data)"
     r"|(generated|exported|printed|(last )?updated|dicetak|diperbarui)\b|\(?\d+ (rows|records)\b"
@@ -64,19 +65,22 @@ def read_table(path: Path, recognises: Recogniser = bool, sheet: str | None = No
     """A CSV, Excel, GeoJSON or GeoPackage table, without its title, empty rows and footnotes."""
     grid = read_grid(path, recognises, sheet)
     faults, warnings, width = Faults(grid.source), list(grid.warnings), len(grid.header)
-    rows, longer, notes = [], [], []
+    rows: list[Row] = []
+    longer, notes = [], []
     for number, cells in grid.rows:
         texts = [cell_text(cell) for cell in cells]
         filled = [text for text in texts if text]
         if (not filled and number not in grid.points) or texts == grid.header:
             continue
         alone = len(filled) == 1 and width > 1 and number not in grid.points
+        if alone and _RULED_LINE.fullmatch(filled[0]):
+            continue
         if alone and _FOOTNOTE.match(plain(filled[0])):
             notes.append(number)
         elif any(texts[width:]):
             faults.add(number, too_many_cells(texts, width, grid.delimiter))
         else:
-            check_limit(grid.source, len(rows) * width, MAX_CELLS, "cells or more")
+            check_limit(grid.source, len(rows) * width, MAX_CELLS, "or more cells")
             rows.append(Row(number, [*cells[:width], *[""] * (width - len(cells))]))
             longer += [number] * (len(cells) > width)
     if notes:

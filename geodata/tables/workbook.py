@@ -45,8 +45,11 @@ def read_workbook(data: bytes, source: str, recognises: Recogniser, sheet: str |
         zipfile.BadZipFile,
         zlib.error,
         ElementTree.ParseError,
-        KeyError,
+        EOFError,
+        LookupError,
+        OSError,
         RuntimeError,
+        ValueError,
     ) as error:
         raise InputError(
             f"{source} cannot be read as a workbook ({error}). If it has a password, remove that."
@@ -95,7 +98,7 @@ def _failed_cells(data: bytes, source: str) -> dict[str, dict[tuple[int, int], s
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
             ".//{*}sheet"
         ):
-            target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
+            (target,) = (targets[link] for key, link in sheet.items() if key.endswith("}id"))
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
             filled = _FILLED_CELL.findall(xml)
             rows = max(map(int, {row for _, row in filled}), default=0)

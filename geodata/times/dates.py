@@ -78,10 +78,9 @@ def _written_date(text: str, value: object, day_first: bool | None) -> date:
         return (_EXCEL_EPOCH + timedelta(int(text))).date()
     year = month = day = 0
     if match := _NUMERIC.fullmatch(text):
-        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        day, month, year = int(match[1]), int(match[3]), _year(match[4])
         either = day != month and 1 <= day <= 12 and 1 <= month <= 12
         if either and day_first is None and match[2] != ".":
-            year += 2000 * (year < 100)
             raise InputError(
                 f"{quoted(value)} is ambiguous: the day or the month may come first. "
                 f"Write {year}-{month:02}-{day:02} or {year}-{day:02}-{month:02}."
@@ -90,12 +89,15 @@ def _written_date(text: str, value: object, day_first: bool | None) -> date:
             day, month = month, day
     elif match := next(filter(None, (form.fullmatch(text) for form in _FORMS)), None):
         month = _MONTHS.get(match["m"].rstrip(".")) or int(match["m"])
-        year, day = int(match["y"]), int(match["d"])
-    year += 2000 * (year < 100)
+        year, day = _year(match["y"]), int(match["d"])
     with suppress(ValueError):
         if 1970 <= year <= 2200:
             return date(year, month, day)
     raise InputError(f"{quoted(value)} is not a date. Write it as 2027-01-04.")
+
+
+def _year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
 
 
 def parse_moment(value: object, day_first: bool | None = None) -> datetime | time:

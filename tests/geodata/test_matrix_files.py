@@ -1,0 +1,118 @@
+import csv
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from geodata.errors import InputError
+from geodata.matrix_files import ObservedLeg, read_matrix, read_observed, write_matrix
+
+EXPECTED = [[0, 1.5, 1200], [2, 0, np.nan], [3, 4, 0]]
+
+
+def read(folder, text, ids="abc", **options):
+    (folder / "km.csv").write_text(text, encoding="utf-8")
+    return read_matrix(folder / "km.csv", list(ids), **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,a,b,c\na,0,1.5,1200\nb,2,0,\nc,3,4,0\n",
+        "Jarak\n\n;a;b;c\na;-;1,5;1.200\nb;2;-\nc;3;4;-\n",
+        "id,c,x,B,a\nx,1,0,?,1\nc,0,1,4,3\n a ,1200,1,1.5,9\nB,,1,0,2\n",
+        ",x,a,b,c\na,1,0,1.5,1200\nb,1,2,0,\nc,1,3,4,0\n",
+        ",id,a,b,c,\n0,a,0,1.5,1200,\n1,b,2,0, ,\n2,c,3,4,0,\n",
+        "c,b,a,id\n1200,1.5,0,a\n,0,2,b\n0,4,3,c\n",
+        "a,a,b,c\na,0,1.5,1200\nb,2,0,\nc,3,4,0\n",
+    ],
+)
+def test_ways_of_saving(tmp_path, text):
+    np.testing.assert_array_equal(read(tmp_path, text), EXPECTED)
+
+
+def test_numeric_ids_and_typed_cells_in_excel(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([None, 1, 2], [1, 0, 1.234], [2, 2, 0]):
+        book.active.append(row)
+    book.save(tmp_path / "km.xlsx")
+    assert read_matrix(tmp_path / "km.xlsx", ["2", "1"]).tolist() == [[0, 2], [1.234, 0]]
+
+
+def test_costs_in_rupiah(tmp_path):
+    values = read(tmp_path, "id,a,b\na,0,12.500\nb,Rp 900,0", "ab", money=True)
+    assert values.tolist() == [[0, 12500], [900, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,a,bb\na,0,1\nbb,1,0", "no column for 'b'. Did you mean 'bb'"),
+        ("id,a,b\na,0,1", "no row for 'b'"),
+        ("id,a,b\na,0,1\nb,1,0\nb,2,0", "more than one row for 'b'"),
+        ("id,a,b\na,0,-1\nb,1,0", "row 2, column 'b': '-1' is negative"),
+        ("id,a,b\na,0,1\nb,far,0", "row 3, column 'a': 'far' is not a number"),
+        ("id,a,b\na,0,nan\nb,1,0", "An empty cell means no road"),
+        ("id,a,b\na,0,1.200\nb,1,0", "'1.200' is ambiguous"),
+        ("id,a,b\na,0,1,5\nb,1,0", "row 2: it has 4 cells"),
+        ("id,a,b\na,0,15\nb,1", "cut short"),
+    ],
+)
+def test_refusals(tmp_path, text, message):
+    with pytest.raises(InputError, match=f"km.csv.*{message}"):
+        read(tmp_path, text, "ab")
+
+
+_IDS = [
+    "=1+1",
+    "'=1+1",
+    "-a",
+    "@b",
+    "007",
+    "7",
+    "a,b",
+    "a;b",
+    'say "x"',
+    "Mġarr",
+    "id",
+    "A",
+    "a",
+    "nan",
+]
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.sampled_from(_IDS), min_size=1, max_size=5, unique=True), st.booleans(), st.data()
+)
+def test_what_is_written_reads_back_and_holds_no_formula(tmp_path, ids, money, data):
+    cells = st.sampled_from([0, 1.234, 12.5, 1000, 0.000012, 123456.789, np.nan])
+    size = len(ids)
+    values = np.array(data.draw(st.lists(cells, min_size=size**2, max_size=size**2)), float)
+    values = values.reshape(size, size)
+    np.fill_diagonal(values, 0)
+    write_matrix(tmp_path / "km.csv", ids, values)
+    np.testing.assert_array_equal(read_matrix(tmp_path / "km.csv", ids, money=money), values)
+    with (tmp_path / "km.csv").open(encoding="utf-8-sig") as file:
+        assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "km.csv").write_text("old")
+    with pytest.raises(ValueError, match="shorter"):
+        write_matrix(tmp_path / "km.csv", ["a", "b"], np.zeros((1, 2)))
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_observed_legs(tmp_path):
+    path = tmp_path / "driven.csv"
+    path.write_text("Dari;Ke;Menit\na;b;12,5\nb;a;1:05\na;a;0\n")
+    assert read_observed(path, ["a", "b"]) == (
+        ObservedLeg("a", "b", 12.5),
+        ObservedLeg("b", "a", 65),
+    )
+    path.write_text("from,to,minutes\nhoem,b,5\nhome,b,0\nb,home,\n")
+    with pytest.raises(InputError, match=r"(?s)row 2.*'home'.*row 3.*more than 0.*row 4.*empty"):
+        read_observed(path, ["home", "b"])
