@@ -13,7 +13,7 @@ from pipeline.trip import Calendar
 
 
 def trip_zone(calendar: Calendar, places: Sequence[Place]) -> ZoneInfo:
-    """The trip's own zone; else that of its first depot or lodging, or its middle place; else UTC."""
+    """The zone given, else that of the first depot or lodging or the middle place, else UTC."""
     if calendar.timezone:
         return ZoneInfo(calendar.timezone)
     located = [(p.lon, p.lat, p.kinds) for p in places if p.lat is not None and p.lon is not None]

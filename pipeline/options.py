@@ -1,9 +1,10 @@
-"""How much work solving may do."""
+"""The choices of a run, apart from the trip."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 ENGINES = ("auto", "exact", "search", "ortools")
+FORMATS = ("gpkg", "gpx", "ics", "xlsx")
 
 
 @dataclass(frozen=True, kw_only=True)

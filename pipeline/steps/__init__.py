@@ -14,7 +14,7 @@ from pipeline.options import SolveOptions
 from pipeline.steps.gather import Inputs, Site, gather, places, roads, sailings, sites
 from pipeline.steps.make_layers import layers
 from pipeline.steps.make_matrices import matrices
-from pipeline.steps.make_plan import plan
+from pipeline.steps.make_plan import plan, tradeoffs
 
 __all__ = [
     "Inputs",
@@ -31,4 +31,5 @@ __all__ = [
     "roads",
     "sailings",
     "sites",
+    "tradeoffs",
 ]

@@ -11,6 +11,7 @@ from geodata.roads import RoadSource, fetch_roads, prepare_roads
 from geodata.services import Services
 from pipeline.clock import trip_zone
 from pipeline.matrices import Matrices
+from pipeline.model import all_places
 from pipeline.steps.make_matrices import Site, matrices, road_points
 from pipeline.trip import PlacesSpec, RoadsSpec, SailingsSpec, Trip
 from pipeline.trip.parts import PlaceSource
@@ -44,7 +45,11 @@ def places(spec: PlacesSpec, services: Services) -> PlaceTable:
     table = join_places([_read_source(source, spec, services) for source in spec.sources])
     if not table.places:
         raise InputError("The trip has no places: its tables are empty and its tags match nothing.")
-    unplaced = [place for place in table.places if place.lat is None]
+    unplaced = [
+        place
+        for place in table.places
+        if place.lat is None and not (spec.has_feed and "port" in place.kinds and not place.address)
+    ]
     if unplaced and spec.geocoder:
         return _geocoded(table, unplaced, services)
     if unplaced and spec.needs_coordinates:
@@ -61,17 +66,10 @@ def _read_source(source: PlaceSource, spec: PlacesSpec, services: Services) -> P
         return read_places(source.file, spec.columns, sheet=source.sheet)
     from geodata.osm_places import places_from_extract, places_in_area
 
-    found: Sequence[Place] = ()
-    warnings: Sequence[str] = ()
-    if source.area:
-        found, warnings = places_in_area(source.area, source.osm or {}, services)
-    elif spec.extract:
-        services.progress(f"Reading places from {spec.extract.name}")
-        found = places_from_extract(spec.extract, source.osm or {})
-    if not found:
-        where = source.area or "the roads file"
-        warnings = [*warnings, f"No place in {where} has the tags {source.osm}."]
-    return PlaceTable(tuple(found), tuple(warnings))
+    if source.area or spec.extract is None:
+        return places_in_area(source.area or "", source.osm or {}, services)
+    services.progress(f"Reading places from {spec.extract.name}")
+    return places_from_extract(spec.extract, source.osm or {})
 
 
 def _geocoded(table: PlaceTable, unplaced: Sequence[Place], services: Services) -> PlaceTable:
@@ -93,21 +91,39 @@ def sailings(spec: SailingsSpec, places: PlaceTable) -> Timetables:
         return Timetables()
     calendar, zone = spec.calendar, trip_zone(spec.calendar, places.places)
     return read_timetables(
-        spec.files, places.places, calendar.start, calendar.days, zone, spec.columns
+        spec.files, places.places, calendar.start, calendar.days, zone, spec.columns, spec.currency
     )
 
 
 def sites(places: PlaceTable, timetables: Timetables) -> tuple[Site, ...]:
     """All that roads and matrices need to know of the places: a new score changes none of it."""
-    every = (*places.places, *timetables.ports)
-    return tuple(Site(place.id, place.lat, place.lon, "port" in place.kinds) for place in every)
+    of_feeds = {port.id for port in timetables.ports}
+    return tuple(
+        Site(place.id, place.lat, place.lon, "port" in place.kinds, place.id in of_feeds)
+        for place in all_places(places, timetables).values()
+    )
 
 
 def roads(spec: RoadsSpec, sites: Sequence[Site], services: Services) -> RoadSource | None:
     """The roads, fetched and prepared. Only `auto` looks at the sites."""
     if spec.source is None:
         return None
-    source = fetch_roads(spec.source, road_points(sites)[0], services)
+    points = road_points(_worth_fetching(sites))[0] if spec.source == "auto" else []
+    source = fetch_roads(spec.source, points, services)
     for profile in spec.profiles:
         prepare_roads(source, profile, services)
     return source
+
+
+def _worth_fetching(sites: Sequence[Site]) -> list[Site]:
+    """Not every stop of a national feed: only those within a degree of one of the user's places."""
+    own = {(s.lat, s.lon) for s in sites if not s.from_feed}
+
+    def near(site: Site) -> bool:
+        return any(
+            abs(site.lat - lat) < 1 and abs((site.lon - lon + 180) % 360 - 180) < 1
+            for lat, lon in own
+            if lat is not None and lon is not None and site.lat is not None and site.lon is not None
+        )
+
+    return [site for site in sites if not site.from_feed or near(site)]

@@ -11,6 +11,8 @@ from geodata.errors import InputError
 from geodata.matrix_files import read_matrix, read_observed
 from geodata.roads import RoadPoint, RoadSource, open_roads
 from geodata.services import Services
+from geodata.tables.ids import IdIndex
+from geodata.tables.table import read_grid
 from pipeline.matrices import Matrices, MatrixFacts, Tables
 from pipeline.trip import MatricesSpec
 from pipeline.trip.parts import MatrixFiles
@@ -24,6 +26,8 @@ class Site(NamedTuple):
     lat: float | None
     lon: float | None
     is_port: bool
+    from_feed: bool = False
+    """A GTFS stop that the user did not list, so the user's matrices need not hold it."""
 
 
 def road_points(sites: Sequence[Site]) -> tuple[list[RoadPoint], dict[str, int]]:
@@ -82,8 +86,9 @@ def _from_roads(
     points, rows = road_points(sites)
     _check_size(len(points))
     if unplaced := [site.id for site in sites if site.id not in rows]:
-        raise InputError(f"There are no coordinates for {some(unplaced)}.")
-    tables, off_map, warnings = {}, {}, []
+        raise InputError(f"No GTFS stop matches {some(unplaced)}, so fill in its lat and lon.")
+    tables, off_map = {}, {}
+    warnings: list[str] = []
     snaps = np.full(len(points), np.nan)
     radius = float(spec.snap_radius_m)
     for profile in spec.profiles:
@@ -107,7 +112,7 @@ def _from_roads(
 
 def _from_files(spec: MatricesSpec, sites: Sequence[Site]) -> Matrices:
     _check_size(len(sites))
-    ids = [site.id for site in sites]
+    ids = _held(sites, [files.minutes for files in spec.files.values()])
     read = {files: _read_set(files, ids) for files in dict.fromkeys(spec.files.values())}
     kept, rows = np.unique(_twins(list(read.values())), return_inverse=True)
     if len(kept) < len(ids):
@@ -121,6 +126,17 @@ def _from_files(spec: MatricesSpec, sites: Sequence[Site]) -> Matrices:
         source=some(files.minutes.name for files in read),
     )
     return Matrices({profile: read[files] for profile, files in spec.files.items()}, facts)
+
+
+def _held(sites: Sequence[Site], paths: Sequence[Path]) -> list[str]:
+    """The ids that the matrices must hold: the user's own, and the feeds' stops that they list."""
+    absent: set[str | None] = set()
+    if of_feeds := {site.id for site in sites if site.from_feed}:
+        index = IdIndex(site.id for site in sites)
+        for path in paths:
+            header = read_grid(path, lambda text: index.find(text) is not None).header
+            absent |= of_feeds - set(map(index.find, header))
+    return [site.id for site in sites if site.id not in absent]
 
 
 def _read_set(files: MatrixFiles, ids: Sequence[str]) -> Tables:

@@ -1,6 +1,7 @@
 """Read a trip file, and say where and why it is wrong if it is."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +9,24 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from geodata.errors import InputError
+from geodata.times import parse_date
 from pipeline.trip.model import Trip
 from pipeline.trip.overrides import apply_override
 from pipeline.trip.source import Origin, parse, read_text
+from pipeline.trip.values import text
 
 TRIP_NAMES = ("trip.yaml", "trip.yml", "trip.json")
 _MOST_FAULTS = 10
 _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".gpkg")
 
 
-def load_trip(path: Path | str, overrides: Iterable[str] = ()) -> Trip:
-    """The trip in a file, or in a folder's `trip.yaml`. Each override is `KEY=VALUE`."""
+def load_trip(
+    path: Path | str, overrides: Iterable[str] = (), *, floating_start: date | None = None
+) -> Trip:
+    """The trip in a file, or in a folder's `trip.yaml`. Each override is `KEY=VALUE`.
+
+    `floating_start` replaces a start that moves with the calendar, as `next Mo` does.
+    """
     path = Path(path)
     if path.is_dir():
         path = next((path / n for n in TRIP_NAMES if (path / n).exists()), path / TRIP_NAMES[0])
@@ -32,10 +40,13 @@ def load_trip(path: Path | str, overrides: Iterable[str] = ()) -> Trip:
     changed = {apply_override(given, override): f"--set {override}" for override in overrides}
     origin = Origin(path.name, lines, changed)
     try:
-        return Trip.model_validate(given, context={"folder": path.parent, "origin": origin})
+        trip = Trip.model_validate(given, context={"folder": path.parent, "origin": origin})
     except ValidationError as error:
         faults = dict.fromkeys(_message(fault, origin) for fault in _causes(error.errors()))
         raise InputError("\n".join(list(faults)[:_MOST_FAULTS])) from error
+    if floating_start and parse_date(text(given.get("start") or "today"), date.min) != trip.start:
+        return trip.model_copy(update={"start": floating_start})
+    return trip
 
 
 def _causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:

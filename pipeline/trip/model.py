@@ -191,12 +191,13 @@ class Trip(Section):
             geocoder=self.geocoder,
             extract=self.roads if from_map and isinstance(self.roads, Path) else None,
             needs_coordinates=not self.matrices,
+            has_feed=any(path.is_dir() or path.suffix.lower() == ".zip" for path in self.ferries),
             timetables=self.ferries,
         )
 
     @property
     def sailings_spec(self) -> SailingsSpec:
-        return SailingsSpec(self.ferries, self.columns, self.calendar)
+        return SailingsSpec(self.ferries, self.columns, self.calendar, self.currency)
 
     @property
     def roads_spec(self) -> RoadsSpec:

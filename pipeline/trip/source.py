@@ -168,9 +168,8 @@ class _Reader:
     def _mapping(self, path: KeyPath) -> dict[str, Any]:
         own: dict[str, Any] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
-            if not isinstance(event, yaml.ScalarEvent):
+            if (key := getattr(event, "value", None)) is None:
                 raise self._fault(event, "a key must be plain text")
-            key = event.value
             if key in own:
                 first = self.lines[(*path, key)]
                 raise self._fault(event, f"'{key}' is given twice, first on line {first}")

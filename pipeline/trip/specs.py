@@ -37,6 +37,8 @@ class PlacesSpec:
     extract: Path | None
     """The roads file, if places are chosen from it by tag."""
     needs_coordinates: bool
+    has_feed: bool
+    """A GTFS feed may give a port its coordinates."""
     timetables: tuple[Path, ...] = field(compare=False)
     """Only to tell whether an entry of `columns` fits some other table."""
 
@@ -46,6 +48,7 @@ class SailingsSpec:
     files: tuple[Path, ...]
     columns: Mapping[str, str]
     calendar: Calendar
+    currency: str | None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,96 @@
+"""Planning from Python. Imports wait until they are needed, since the command line loads this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True, repr=False)
+class TripPlan:
+    document: dict[str, Any]
+    """The content of `plan.json`."""
+    layers: dict[str, Any]
+    """The content of `plan.geojson`."""
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return self.document["totals"]
+
+    @property
+    def status(self) -> str:
+        return self.document["status"]
+
+    def to_geodataframe(self) -> GeoDataFrame:
+        """Stops, legs and dropped stops in WGS 84; the column `layer` tells them apart."""
+        from geopandas import GeoDataFrame
+
+        if not self.layers["features"]:
+            return GeoDataFrame({"layer": []}, geometry=[], crs="EPSG:4326")
+        return GeoDataFrame.from_features(self.layers, crs="EPSG:4326")
+
+    def write(self, folder: Path | str, formats: Iterable[str] = ()) -> list[Path]:
+        """Write what `singgah plan` writes, with any of `gpkg`, `gpx`, `ics` and `xlsx`."""
+        from pipeline.outputs import write_plan
+
+        return write_plan(Path(folder), self.document, self.layers, formats)
+
+    def __repr__(self) -> str:
+        return f"<TripPlan: {self.status}, {self.totals['visits']} visits>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        from pipeline.report import render_plan
+
+        # A frame keeps the report's styles and scripts apart from the notebook's.
+        page = escape(render_plan(self.document, self.layers))
+        style = "width:100%;height:720px;border:0"
+        return f'<iframe title="Plan" srcdoc="{page}" style="{style}"></iframe>'
+
+
+def plan_trip(
+    path: Path | str,
+    seconds: float = 10.0,
+    *,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    engine: Literal["auto", "exact", "search", "ortools"] = "auto",
+    overrides: Mapping[str, object] | Iterable[str] = (),
+    offline: bool = False,
+    progress: Callable[[str], object] | None = None,
+) -> TripPlan:
+    """Plan the trip in a file. `overrides` are as `--set`: `{"days": 3}` or `["days=3"]`.
+
+    Raises `geodata.errors.InputError` or `routing.BadProblem` for bad input, and
+    `routing.Impossible` or `routing.NoPlanFound` where there is no plan.
+    """
+    import json
+
+    from geodata.services import Services
+    from pipeline import steps
+    from pipeline.trip import load_trip
+
+    if isinstance(overrides, Mapping):
+        overrides = [f"{key}={json.dumps(value, default=str)}" for key, value in overrides.items()]
+    trip = load_trip(path, [overrides] if isinstance(overrides, str) else overrides)
+    services = Services(offline=offline, progress=progress or Services.progress)
+    options = steps.SolveOptions(
+        seconds=seconds, iterations=iterations, seed=seed, threads=threads, engine=engine
+    )
+    places, timetables, roads, matrices = steps.gather(trip, services)
+    document = steps.plan(trip.plan_spec, places, timetables, matrices, options, progress)
+    return TripPlan(document, steps.layers(document, roads, services))
+
+
+def open_plan(folder: Path | str) -> TripPlan:
+    """The plan that was written to a folder."""
+    from pipeline.outputs import read_plan
+
+    return TripPlan(*read_plan(Path(folder)))

@@ -1,0 +1,120 @@
+"""The commands and their options."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pipeline import __version__
+from pipeline.options import ENGINES, FORMATS
+
+_EXIT_STATUS = (
+    "Exit status: 0 done; 2 bad input; 3 no plan keeps the rules, or the checked one breaks them; "
+    "4 no plan was found in the time; 1 anything else."
+)
+
+
+def _between(kind: Callable[[str], Any], low: float, high: float, wanted: str) -> Any:
+    def convert(text: str) -> Any:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            raise ArgumentTypeError(f"'{text}' is not {wanted}")
+        return value
+
+    return convert
+
+
+_SECONDS = _between(float, 1e-3, 1e7, "a number of seconds above 0")
+_COUNT = _between(int, 1, 10**15, "a whole number above 0")
+_THREADS = _between(int, 1, 1024, "a whole number from 1 to 1024")
+_SEED = _between(int, 0, 2 * 10**9, "a whole number from 0 to 2,000,000,000")
+
+
+def _add_solving(command: ArgumentParser, out: Path | None = Path("out")) -> None:
+    add = command.add_argument
+    where = f"default: {out}" if out else "default: nothing is written"
+    add("--out", type=Path, default=out, metavar="DIR", help=f"the folder to write to ({where})")
+    add("--seconds", type=_SECONDS, default=10.0, metavar="S", help="solving time (default: 10)")
+    add("--iterations", type=_COUNT, metavar="N", help="instead of seconds; repeats exactly")
+    add("--seed", type=_SEED, default=0, metavar="N", help="of the search (default: 0)")
+    add("--threads", type=_THREADS, metavar="N", help="default: every core")
+    add("--engine", choices=ENGINES, default="auto", help="default: auto")
+    add("--offline", action="store_true", help="use the cache alone, never the network")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _add_trip(command: ArgumentParser, out: Path | None = Path("out")) -> None:
+    command.add_argument("trip", type=Path, metavar="TRIP", help="a trip file, or its folder")
+    command.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="change the trip for this run: days=3, vehicles.0.capacity=500",
+    )
+    _add_solving(command, out)
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="singgah",
+        description="Plan tours and deliveries on real roads and ferries, by ranked goals.",
+        epilog=_EXIT_STATUS,
+    )
+    parser.add_argument("--version", action="version", version=f"singgah {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, does: str) -> ArgumentParser:
+        return commands.add_parser(name, help=does, description=does, epilog=_EXIT_STATUS)
+
+    init = command("init", "write a commented trip that runs as it is")
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    _add_trip(plan := command("plan", "plan a trip: itinerary, map layers and report"))
+    plan.add_argument(
+        "--formats",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="LIST",
+        help=f"also write any of {','.join(FORMATS)}, or all",
+    )
+
+    _add_trip(check := command("check", "judge a plan.json, or a list of places"), out=None)
+    check.add_argument("plan", type=Path, metavar="PLAN")
+
+    _add_trip(command("tradeoffs", "find the plans that no other beats on every goal"))
+
+    _add_trip(compare := command("compare", "plan each combination of some changes"))
+    compare.add_argument(
+        "--vary",
+        action="extend",
+        nargs="+",
+        required=True,
+        metavar="KEY=A,B",
+        help="a key of the trip, and the values to try",
+    )
+
+    _add_trip(command("matrix", "write the trip's km, minutes and cost tables"))
+
+    solve = command("solve", "plan a benchmark instance")
+    solve.add_argument("file", type=Path, metavar="FILE")
+    solve.add_argument("--format", choices=("vrplib", "toptw", "ophs"), required=True)
+    solve.add_argument("--routes", type=_THREADS, metavar="M", help="how many vehicles")
+    _add_solving(solve)
+
+    command("schema", "print the JSON Schema of a trip file, for editors")
+
+    cache = command("cache", "list or clear the cache, which SINGGAH_CACHE moves")
+    cache.add_argument("action", nargs="?", choices=("list", "clear"), default="list")
+    cache.add_argument("kind", nargs="?", metavar="KIND", help="only the entries of this kind")
+    return parser
+
+
+def parse_arguments(argv: Sequence[str] | None) -> Namespace:
+    return _parser().parse_args(argv)

@@ -1,0 +1,151 @@
+"""The evaluator's routes as lists of steps."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from geodata.places import Place
+from pipeline.document.values import load_of, located, tidy, tidy_totals
+from pipeline.model import Model
+from pipeline.reading import Json
+from routing.evaluator import in_own_units
+from routing.plan import Route, Step
+
+
+def route_rows(model: Model, routes: Sequence[Route]) -> list[Json]:
+    problem = model.problem
+    loaded = any(any(stop.delivery) or any(stop.pickup) for stop in problem.stops)
+    return [
+        row
+        for vehicle, own in groupby(routes, key=lambda route: route.vehicle)
+        for row in _Writer(model, vehicle, loaded).routes(list(own))
+    ]
+
+
+class _Writer:
+    """Follows one vehicle by id, since several places can share a row of the matrices."""
+
+    def __init__(self, model: Model, index: int, loaded: bool) -> None:
+        self.model, self.problem, self.loaded = model, model.problem, loaded
+        self.member, self.vehicle = model.fleet[index], model.problem.vehicles[index]
+        self.stamp, self.scales = model.clock.stamp, model.problem.scales
+
+    def routes(self, routes: Sequence[Route]) -> Iterator[Json]:
+        calls = (self._place(step) for route in routes for step in route.steps)
+        here = self.member.start or next(filter(None, calls), self.member.end)
+        if here is None:
+            return
+        for route in routes:
+            home = self.member.end if route is routes[-1] else self.member.start
+            steps = []
+            for run in self._runs(route.steps):
+                here = self._place(run[0]) or (home if run[0].kind == "end" else None) or here
+                steps.append(self._step(run, here))
+                here = self.model.places[steps[-1].get("to", here.id)]
+            if len(steps) == 1:
+                steps[0]["at_sea"] = True
+            if route.in_use or route is routes[-1]:
+                yield {
+                    "vehicle": self.member.id,
+                    "day": route.day + 1,
+                    "date": self.model.clock.date(route.day).isoformat(),
+                    "totals": tidy_totals(in_own_units(self.problem, route.totals)),
+                    "steps": steps,
+                }
+
+    def _place(self, step: Step) -> Place | None:
+        model = self.model
+        if step.item is None:
+            return None
+        if step.kind == "visit":
+            return model.places[self.problem.stops[step.item].id]
+        if step.kind == "sail":
+            return model.places[model.sailings[step.item].from_port]
+        return (model.depots if step.kind == "reload" else model.lodgings)[step.item]
+
+    def _runs(self, steps: Sequence[Step]) -> list[list[Step]]:
+        """Lots of one order that follow without a pause are one step."""
+        runs: list[list[Step]] = []
+        for step in steps:
+            last = runs[-1][-1] if runs else None
+            visits = last and last.kind == step.kind == "visit" and last.leave == step.begin
+            if last and visits and self._place(last) is self._place(step):
+                runs[-1].append(step)
+            else:
+                runs.append([step])
+        return runs
+
+    def _step(self, run: Sequence[Step], place: Place) -> Json:
+        step, scales = run[0], self.scales
+        row = {
+            "type": step.kind,
+            **located(place),
+            "arrive": self.stamp(step.arrive),
+            "begin": self.stamp(step.begin),
+            "leave": self.stamp(run[-1].leave),
+            "drive_min": tidy(step.drive / scales.time),
+            "km": tidy(step.distance / scales.distance) if self.model.has_km else None,
+            "wait_min": tidy((step.begin - step.arrive) / scales.time),
+        }
+        if self.loaded:
+            row["load"] = load_of(self.problem, run[-1].load)
+        if step.item is None:
+            return row
+        if step.kind == "visit":
+            row |= self._visit([each.item or 0 for each in run], step.begin)
+        elif step.kind == "sail":
+            row |= self._sail(step.item)
+        elif step.kind == "night":
+            row["price"] = tidy(self.problem.lodgings[step.item].price / scales.money)
+        return row
+
+    def _visit(self, items: Sequence[int], begin: int) -> Json:
+        problem = self.model.unbuffered
+        stops = [problem.stops[item] for item in items]
+        row: Json = {
+            "fee": tidy(sum(s.fee for s in stops) * self.vehicle.people / self.scales.money)
+        }
+        sent = [problem.stops[problem.delivered_to[n]] for n in items if n in problem.delivered_to]
+        for key, loads in (
+            ("delivered", [stop.delivery for stop in stops]),
+            ("collected", [*(stop.pickup for stop in stops), *(stop.delivery for stop in sent)]),
+        ):
+            amounts = [sum(unit) for unit in zip(*map(problem.amounts, loads), strict=True)]
+            if any(amounts):
+                row[key] = load_of(problem, amounts)
+        closes = next((b for a, b in stops[0].openings or () if a <= begin <= b), None)
+        # An opening that reaches the end of the trip may go on after it.
+        if closes is not None and closes < problem.midnights[-1]:
+            row["closes"] = self.stamp(closes)
+        if len(parts := self.model.parts[stops[0].id]) > 1:
+            row["lots"] = [parts.index(item) + 1 for item in items]
+        return row
+
+    def _sail(self, item: int) -> Json:
+        given, boat = self.model.sailings[item], self.model.unbuffered.sailings[item]
+        vehicle, landing = self.vehicle, self.model.places[given.to_port]
+        later = (
+            other
+            for other in self.model.timetable
+            if (other.from_port, other.to_port) == (given.from_port, given.to_port)
+            and other.departs > given.departs
+            and (other.vehicles or not vehicle.aboard)
+        )
+        following = next(later, None)
+        fare = boat.fare * vehicle.people + boat.vehicle_fare * vehicle.aboard
+        return {
+            "to": landing.id,
+            "to_name": landing.name,
+            "via": [port for port in given.via if port in self.model.places],
+            "boat": given.name,
+            "check_in": self.stamp(boat.check_in),
+            "departs": self.stamp(boat.departs),
+            "lands": self.stamp(boat.arrives),
+            "sail_min": tidy((boat.arrives - boat.departs) / self.scales.time),
+            "fare": tidy(fare / self.scales.money),
+            "next_boat": following
+            and {
+                "departs": following.departs.isoformat(),
+                "lands": following.arrives.isoformat(),
+                "boat": following.name,
+            },
+        }
