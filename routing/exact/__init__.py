@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from routing.engine import Budget, Outcome
 from routing.errors import BadProblem
+from routing.exact import labels
 from routing.exact.effort import Effort, GiveUp
 from routing.plan import Itineraries
 from routing.problem import Problem
@@ -23,11 +24,11 @@ def any_plan(problem: Problem, budget: Budget) -> Outcome:
 
 
 def is_small(problem: Problem) -> bool:
-    return _arcs(problem) <= 300
+    return _arcs(problem) <= 300 or (labels.suits(problem) and len(problem.stops) <= 13)
 
 
 def in_reach(problem: Problem) -> bool:
-    return _arcs(problem) <= 2000
+    return _arcs(problem) <= 2000 or labels.suits(problem)
 
 
 def _arcs(problem: Problem) -> int:
@@ -39,6 +40,9 @@ def _work(effort: Effort, hint: Itineraries | None) -> Outcome:
     effort.offer(((),) * len(effort.problem.vehicles))
     if hint is not None:
         effort.offer(hint)
+    if not effort.done and labels.suits(effort.problem):
+        with suppress(GiveUp):
+            labels.prove(effort)
     if not effort.done and _arcs(effort.problem) <= 100_000:
         from routing.exact import sat
 

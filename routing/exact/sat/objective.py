@@ -100,10 +100,10 @@ def _negative(amount: Amount) -> Amount:
 
 def _worst(model: Model, parts: list[Part]) -> Part:
     low, high = min(part.value.low for part in parts), max(part.value.high for part in parts)
-    worst, counts = model.amount(min(low, 0), high), model.any_of(part.counts for part in parts)
+    worst, counts = model.amount(min(low, 0), max(high, 0)), model.any_of(on for _, on in parts)
     model.given(~counts, worst.expr == 0)
     for value, present in parts:
-        if value.low >= 0:
+        if low >= 0:
             model.add(worst.expr >= value.expr)
         else:
             model.given(present, worst.expr >= value.expr)

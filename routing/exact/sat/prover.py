@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from threading import Event, Thread
 from time import monotonic
 
@@ -29,6 +30,7 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         self.effort, self.problem, self.fleet = effort, effort.problem, Fleet(effort)
         self.model = self.fleet.model
         self.judged: list[Evaluation] = []
+        self.cut_off: set[tuple[Fraction, ...]] = set()
         self.deadline, self.reserve = float("inf"), 0.0
         for goal in self.problem.goals:
             if goal.hard:
@@ -71,14 +73,14 @@ class _Prover(cp_model.CpSolverSolutionCallback):
                 self.model.add(digit.expr <= reached)
                 out_of_time = monotonic() >= self.deadline or effort.iterations_left <= self.reserve
                 if reached <= bound or out_of_time:
-                    return reached <= bound
+                    return reached == bound
                 self.fleet.hint(effort.best.itineraries)
             self.model.minimize(digit.expr)
             status, solver = self._solve(), self.solver
             if status == cp_model.INFEASIBLE:
-                if effort.best is None:
-                    effort.exhausted = True
-                return True
+                effort.exhausted = effort.best is None
+                # The best plan is in the model unless it was cut off. Anything else is no proof.
+                return effort.best is None or effort.best.rank in self.cut_off
             if status != cp_model.OPTIMAL:
                 if effort.best is None:
                     continue
@@ -95,6 +97,7 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         if not self.fleet.tighten():
             for plan in self.judged:
                 self.fleet.forbid(plan)
+                self.cut_off.add(plan.rank)
 
     def _solve(self) -> Expr:
         effort, budget = self.effort, self.effort.budget
