@@ -31,6 +31,7 @@ __all__ = ["ObservedLeg", "read_matrix", "read_observed", "write_matrix"]
 _JOINT = "\x1f"
 _CORNERS = {"id", "name", "nama", "from", "dari", "from_to", "dari_ke", "km", "minutes", "cost"}
 _THREE_DECIMALS = re.compile(r"(\.\d{3})(?![\de])")
+_BEYOND_DOUBT = re.compile(r"[0-9]{1,14}(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _OBSERVED = Schema(
     {
         "from": TIMETABLE.aliases["from"],
@@ -63,15 +64,7 @@ def read_matrix(path: Path, ids: Sequence[str], *, money: bool = False) -> NDArr
     rows = _positions(labels, ids, index, grid.source, "row")
     values = _plain_numbers(lines, rows, columns)
     if values is None:
-        meaning = Meaning.MONEY if money else Meaning.MEASURE
-        distinct = {cell for line in lines for cell in line.split(_JOINT)}
-        number = NumberColumn(distinct, meaning, delimiter=grid.delimiter)
-        known, refused = {}, {}
-        for cell in distinct:
-            try:
-                known[cell] = float(number.at_least_zero(cell)) if cell_text(cell) else np.nan
-            except InputError as error:  # Raised below, if it lies between two of our places.
-                refused[cell] = str(error) + " An empty cell means no road." * is_blank(cell)
+        known, refused = _any_numbers(lines, money, grid.delimiter)
         values = np.empty((len(ids), len(ids)))
         for origin, row in enumerate(rows):
             cells = lines[row].split(_JOINT)
@@ -149,7 +142,7 @@ def _plain_numbers(
 ) -> NDArray[np.float64] | None:
     """The quick way, for bare digits with one sure decimal mark; None for anything else."""
     mark = "," if any("," in line for line in lines) else "."
-    allowed = f"0123456789 {mark}{_JOINT}".encode()
+    allowed = f"0123456789eE+- {mark}{_JOINT}".encode()
     if any(line.encode().translate(None, allowed) for line in lines):
         return None
     proof = re.compile(rf"[{mark}](?:\d\d?(?!\d)|\d{{4}})|(?<!\d)0[{mark}]")
@@ -162,7 +155,29 @@ def _plain_numbers(
             values[origin] = np.array([float(cell or "nan") for cell in cells])[wanted]
     except ValueError:
         return None
-    return None if (values >= LARGEST).any() else values
+    return None if ((values < 0) | (values >= LARGEST)).any() else values
+
+
+def _any_numbers(
+    lines: Sequence[str], money: bool, delimiter: str
+) -> tuple[dict[str, float], dict[str, str]]:
+    """The value of each distinct cell, or what is wrong with it."""
+    known, refused = {}, {}
+    others, example_of_mark = [], {}
+    for cell in {cell for line in lines for cell in line.split(_JOINT)}:
+        if match := _BEYOND_DOUBT.fullmatch(cell):
+            known[cell] = float(cell.replace(",", "."))
+            example_of_mark[match[1]] = cell
+        else:
+            others.append(cell)
+    meaning = Meaning.MONEY if money else Meaning.MEASURE
+    number = NumberColumn([*others, *example_of_mark.values()], meaning, delimiter=delimiter)
+    for cell in others:
+        try:
+            known[cell] = float(number.at_least_zero(cell)) if cell_text(cell) else np.nan
+        except InputError as error:
+            refused[cell] = str(error) + " An empty cell means no road." * is_blank(cell)
+    return known, refused
 
 
 def write_matrix(path: Path, ids: Sequence[str], values: NDArray[np.floating]) -> None:

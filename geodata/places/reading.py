@@ -204,8 +204,14 @@ def check_columns(columns: Mapping[str, str] | None, paths: Sequence[Path]) -> N
             known = [*PLACES.aliases, *TIMETABLE.aliases]
             advice = suggestion(str(key), known) or suggestion(str(value), known)
             raise InputError(f"columns: {quoted(key)} is not a column that Singgah reads.{advice}")
-        if not any(word_key(header) in present for _, header in meant):
+        wanted = {word_key(header) for _, header in meant}
+        if not wanted & present and not any(_on_some_sheet(wanted, path) for path in tables):
             raise InputError(
                 f"columns: there is no header {quoted(meant[0][1])} in "
                 f"{some_of([path.name for path in tables])}.{suggestion(meant[0][1], headers)}"
             )
+
+
+def _on_some_sheet(keys: set[str], path: Path) -> bool:
+    header = read_grid(path, lambda text: word_key(text) in keys).header
+    return not keys.isdisjoint(map(word_key, header))

@@ -69,7 +69,7 @@ class Schema:
         stem, rest = parts.groups() if parts else word_key(text).rpartition("_")[::2]
         if not (found := self._named(stem)):
             return None
-        if found.column in self.by_unit:
+        if found.column in self.by_unit and not (bracketed and _REMARK.fullmatch(rest)):
             is_unit = parts or _UNITS.fullmatch(rest)
             return Match(f"{found.column}.{rest.strip()}", found.rank) if is_unit else None
         if found.column in ("minutes", "duration") and _MINUTES.fullmatch(rest):

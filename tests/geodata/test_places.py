@@ -146,6 +146,10 @@ def test_all_broken_rows_are_named_up_to_a_cap(read):
     assert "row 26, column 'score'" in lines[-2]
 
 
+def test_a_remark_in_a_header_is_no_unit(read):
+    assert read("id,Demand (optional)\na,5").places[0].demand == {"": 5}
+
+
 def test_a_place_may_be_called_total(read):
     assert len(read("name,lat,lon\na,1,2\nTotal,3,4").places) == 2
 

@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 
 from geodata.errors import InputError
-from geodata.places import Place, read_places
+from geodata.places import Place, check_columns, read_places
 from geodata.tables.limits import MAX_ROWS
 
 CLEAN = "id,name,lat,lon,fee\n007,Kafé,-7.5,110.25,50000\nb,Candi,-7.75,110.5,\n"
@@ -150,6 +150,12 @@ def test_excel_types_merged_cells_and_sheets(read):
     assert "not 'ours'" in read(data).warnings[0]
     with pytest.raises(InputError, match="Did you mean 'ours'"):
         read(data, sheet="our")
+
+
+def test_a_mapping_may_name_a_header_on_any_sheet(read, tmp_path):
+    data, columns = workbook(other=ROWS, ours=[["Judul"], ["a"]]), {"name": "Judul"}
+    assert read(data, "book.xlsx", sheet="ours", columns=columns).places == (Place("a", "a"),)
+    check_columns(columns, [tmp_path / "book.xlsx"])
 
 
 def test_geojson_shapes_lists_and_projections(read):
