@@ -20,10 +20,8 @@ class Spot(NamedTuple):
 
     lon: float
     lat: float
-    metres: float
-    """From the position asked about."""
-    node: int
-    """The id of a node of that road."""
+    nodes: tuple[int, int]
+    """The ids of the nodes on either side."""
 
 
 class Engine:
@@ -47,8 +45,8 @@ class Engine:
         spots = []
         for each in found:
             location, nodes = each["location"], each["nodes"]
-            node = int(nodes[1] or nodes[0])
-            spots.append(Spot(location[0], location[1], each["distance"], node))
+            before, after = int(nodes[0]), int(nodes[1])
+            spots.append(Spot(location[0], location[1], (before or after, after or before)))
         return spots
 
     def table(

@@ -46,7 +46,8 @@ class Land:
         )
         self._coasts = shapely.STRtree(coasts)
         self._outlines = np.concatenate([coasts, inland])
-        self._all = shapely.multilinestrings(self._outlines) if len(self._outlines) else None
+        self.has_shores = len(self._outlines) > 0
+        self._all = shapely.MultiLineString(list(self._outlines))
         shapely.prepare(self._all)
         self._shapes = np.array(
             [
@@ -69,6 +70,11 @@ class Land:
         around = boxed[shapely.intersects_xy(self._shapes[boxed], *position)]
         return min(around.tolist(), key=lambda each: self._shapes[each].area, default=MAINLAND)
 
+    def footings(self, positions: Positions) -> list[Footing]:
+        if not self.has_shores:
+            return [Footing(MAINLAND, 0)] * len(positions)
+        return [self.footing(position) for position in positions]
+
     def footing(self, position: Positions) -> Footing:
         island = self.island_at(position)
         if island != MAINLAND or not len(self._coasts):
@@ -87,8 +93,6 @@ class Land:
 
     def crosses_outline(self, starts: Positions, ends: Positions) -> NDArray[np.bool_]:
         """For each line, whether it meets a shore. Those that do not need no closer look."""
-        if self._all is None:
-            return np.zeros(len(ends), dtype=bool)
         lines = shapely.linestrings(np.stack(np.broadcast_arrays(starts, ends), axis=1))
         return shapely.intersects(self._all, lines)
 

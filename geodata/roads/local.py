@@ -20,6 +20,8 @@ from geodata.roads.snapping import Snapper
 from geodata.roads.sphere import Positions, metres_between, positions_of
 from geodata.services import Services
 
+type _Indexes = NDArray[np.intp]
+
 _MATRIX_VERSION = 1
 _FILE = "table.npz"
 _BLOCK_POINTS = 2000
@@ -83,7 +85,7 @@ class LocalRoads:
         networks, land = Networks.load(self._map_folder), Land(self._map_folder)
         self._services.progress(f"Finding the roads between {len(self._points):,} places")
         snapper = Snapper(engine, networks, land, self._positions, self._ports, radius)
-        snapped = snapper.snap()
+        snapped = snapper.snap(trust_core=True)
         lost = np.isnan(snapped[:, 0])
         islets = _islet_labels(land, snapper.footings, lost)
         lost &= islets < 0
@@ -91,20 +93,35 @@ class LocalRoads:
         if len(lost) and lost.all():
             where = _whereabouts(networks, self._positions[0])
             raise wrong_map_error(self._source.name, self._points, swapped, radius, where)
-        return Measured(snapped, islets, swapped, *self._route(snapped))
 
-    def _route(self, snapped: Positions) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        seconds, metres = np.full((2, len(snapped), len(snapped)), NO_ROAD, dtype=np.int32)
+        values = np.full((2, len(snapped), len(snapped)), NO_ROAD, dtype=np.int32)
         on_road = np.flatnonzero(~np.isnan(snapped[:, 0]))
+        if self._route(snapped, on_road, on_road, values):
+            trusted, snapped = snapped, snapper.snap(trust_core=False)
+            moved = on_road[(snapped != trusted)[on_road].any(axis=1)]
+            self._route(snapped, moved, on_road, values)
+            self._route(snapped, on_road, moved, values)
+        return Measured(snapped, islets, swapped, values[0], values[1])
+
+    def _route(
+        self, snapped: Positions, starts: _Indexes, ends: _Indexes, values: NDArray[np.int32]
+    ) -> bool:
+        """Fill in those rows and columns of the seconds and metres. Returns whether any is a gap."""
         # OSRM's reply takes many times the memory of the arrays, so large tables go in blocks.
-        blocks = [on_road[i : i + _BLOCK_POINTS] for i in range(0, len(on_road), _BLOCK_POINTS)]
-        for part, (rows, columns) in enumerate(product(blocks, blocks), start=1):
+        blocks = list(product(_blocks(starts), _blocks(ends)))
+        has_gap = False
+        for part, (rows, columns) in enumerate(blocks, start=1):
             if len(blocks) > 1:
-                self._services.progress(f"Finding the roads: part {part} of {len(blocks) ** 2}")
+                self._services.progress(f"Finding the roads: part {part} of {len(blocks)}")
             block = self._engine.table(snapped[rows], snapped[columns], ("duration", "distance"))
-            cells = np.ix_(rows, columns)
-            seconds[cells], metres[cells] = map(tenths, block)
-        return seconds, metres
+            has_gap |= bool(np.isnan(block[0]).any())
+            for whole, piece in zip(values, block, strict=True):
+                whole[np.ix_(rows, columns)] = tenths(piece)
+        return has_gap
+
+
+def _blocks(indexes: _Indexes) -> list[_Indexes]:
+    return [indexes[i : i + _BLOCK_POINTS] for i in range(0, len(indexes), _BLOCK_POINTS)]
 
 
 def _islet_labels(

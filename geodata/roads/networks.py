@@ -17,6 +17,8 @@ class Networks:
     """Sorted."""
     labels: NDArray[np.int32]
     """The network of each of `node_ids`."""
+    in_core: NDArray[np.bool_]
+    """Whether each is in the map's largest web of ordinary roads: a hint that it is no scrap."""
     positions: Positions
     """Of all nodes, network by network."""
     starts: NDArray[np.int64]
@@ -36,6 +38,11 @@ class Networks:
     def of(self, node_ids: ArrayLike) -> NDArray[np.int32]:
         at = np.searchsorted(self.node_ids, node_ids).clip(max=len(self.node_ids) - 1)
         return np.where(self.node_ids[at] == node_ids, self.labels[at], NO_NETWORK)
+
+    def are_in_core(self, node_ids: ArrayLike) -> NDArray[np.bool_]:
+        return self.in_core[
+            np.searchsorted(self.node_ids, node_ids).clip(max=len(self.in_core) - 1)
+        ]
 
     def nodes(self, network: int) -> Positions:
         return self.positions[self.starts[network] : self.starts[network + 1]]

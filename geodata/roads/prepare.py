@@ -15,7 +15,7 @@ from geodata.services import Services
 
 OSRM_FILES = "roads.osrm"
 _MAP = "map.osm.pbf"
-_MAP_VERSION = 1
+_MAP_VERSION = 2
 _NOTHING_TO_ROUTE = ("no edges remaining", "no snappable edges")
 # Only contracting reads these, and they are the largest.
 _SCAFFOLDING = ("ebg", "enw", "cnbg", "cnbg_to_ebg", "restrictions", "turn_penalties_index")

@@ -5,6 +5,7 @@ a one-way stub, or drawn just short of the street. An island's few roads are not
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from geodata.roads.sphere import Positions, metres_between
 
 _LARGE_NODES = 1000
 _SAMPLES = 32
-_WIDENING_COUNTS = (8, 64, 512, 4096)
+_WIDENING_COUNTS = (4, 16, 64, 256, 1024, 4096)
 # Where no outline says so, a gap this narrow between two networks is taken to be land.
 _GAP_METRES = 300
 _GAP_METRES_WITH_BOATS = 100
@@ -34,27 +35,29 @@ class Snapper:
     ) -> None:
         self._engine, self._networks, self._land = engine, networks, land
         self._positions, self._ports, self._radius = positions, ports, radius_metres
-        self.footings = [land.footing(position) for position in positions]
+        self.footings = land.footings(positions)
         self._inhabited = {each.island for each in self.footings if not each.off_shore_metres}
         self._inhabited.discard(MAINLAND)
         self._with_boats = set(networks.with_ferry.tolist())
+        self._trusts_core = False
         self._hubs: dict[int, Positions] = {}
         self._homes: dict[int, set[int]] = {}
 
-    def snap(self) -> Positions:
-        """Each point's position on the roads, or NaN."""
+    def snap(self, trust_core: bool) -> Positions:
+        """Each point's position on the roads, or NaN.
+
+        Trusting the map's core saves most of the work, but knows nothing of banned turns or of
+        limits on a profile, so it holds only if the table then shows no gap.
+        """
         snapped = np.full_like(self._positions, np.nan)
-        found = {
-            index: spot
-            for index in range(len(snapped))
-            if (spot := self._nearest_dry(index)) is not None
-        }
+        found = self._nearest
         if not found:
             return snapped
         indexes, spots = np.array(list(found)), list(found.values())
         snapped[indexes] = _positions(spots)
         labels = self._labels(spots)
         self._with_boats.update(labels[self._ports[indexes]].tolist())
+        self._trusts_core = trust_core
         connected = self._are_connected(spots)
         for index, network, is_connected in zip(indexes, labels.tolist(), connected, strict=True):
             homes = self._homes_of(network)
@@ -64,6 +67,11 @@ class Snapper:
             if better is not None:
                 snapped[index] = better[:2]
         return snapped
+
+    @cached_property
+    def _nearest(self) -> dict[int, Spot]:
+        spots = map(self._nearest_dry, range(len(self._positions)))
+        return {index: spot for index, spot in enumerate(spots) if spot is not None}
 
     def _nearest_dry(self, index: int) -> Spot | None:
         seen = 0
@@ -91,6 +99,8 @@ class Snapper:
     def _first_dry(self, index: int, spots: Sequence[Spot]) -> Spot | None:
         if not spots:
             return None
+        if not self._land.has_shores:
+            return spots[0]
         start, footing, ends = self._positions[index], self.footings[index], _positions(spots)
         tied = footing.island in self._inhabited
         doubtful = self._land.crosses_outline(start, ends)
@@ -100,15 +110,16 @@ class Snapper:
         return None
 
     def _labels(self, spots: Sequence[Spot]) -> NDArray[np.int32]:
-        return self._networks.of(np.array([spot.node for spot in spots], dtype=np.int64))
+        return self._networks.of(np.array([spot.nodes[0] for spot in spots], dtype=np.int64))
 
     def _are_connected(self, spots: Sequence[Spot]) -> NDArray[np.bool_]:
         """Whether one can go from each spot to a hub of its network, and back."""
         labels, positions = self._labels(spots), _positions(spots)
-        connected = np.zeros(len(spots), dtype=bool)
-        for network in np.unique(labels).tolist():
+        nodes = np.array([spot.nodes for spot in spots], dtype=np.int64).reshape(-1, 2)
+        connected = self._networks.are_in_core(nodes).all(axis=1) & self._trusts_core
+        for network in np.unique(labels[~connected]).tolist():
             if len(hubs := self._hubs_of(network)):
-                own = labels == network
+                own = (labels == network) & ~connected
                 connected[own] = self._round_trips(hubs, positions[own]).any(axis=0)
         return connected
 

@@ -18,6 +18,9 @@ from geodata.roads.networks import Networks
 
 _CARRIED = ("ferry", "shuttle_train")
 _UNBUILT = ("proposed", "planned", "construction", "abandoned", "razed")
+_ORDINARY = ("trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "service")
+_LIMITS = ("access", "vehicle", "motor_vehicle", "motorcar", "area")
+_JOINED, _FORWARD, _BACKWARD = 1, 2, 4
 
 
 @dataclass
@@ -26,17 +29,27 @@ class _Roads:
 
     ids: array
     positions: array
-    continues: array
+    links: array
+    """How each node is linked to the one before it."""
 
     def add(self, way: osmium.osm.Way) -> None:
-        joined = False
+        joined, link = False, _JOINED | _open_directions(way.tags)
         for node in way.nodes:
             location = node.location
             if location.valid():
                 self.ids.append(node.ref)
                 self.positions.extend((location.x, location.y))
-                self.continues.append(joined)
+                self.links.append(link if joined else 0)
             joined = location.valid()
+
+
+def _open_directions(tags: osmium.osm.TagList) -> int:
+    """The directions in which ordinary traffic most likely may go."""
+    is_ordinary = (tags.get("highway") or "").removesuffix("_link") in _ORDINARY
+    if not is_ordinary or any(key in tags for key in _LIMITS):
+        return 0
+    oneway = tags.get("oneway", "yes" if "junction" in tags else "no")
+    return {"no": _FORWARD | _BACKWARD, "yes": _FORWARD}.get(oneway or "", 0)
 
 
 def survey(pbf: Path, shown: Path, folder: Path) -> None:
@@ -50,7 +63,11 @@ def survey(pbf: Path, shown: Path, folder: Path) -> None:
         .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         .with_filter(osmium.filter.KeyFilter("highway", "man_made", "route", "natural", "place"))
     )
+    gates = osmium.FileProcessor(pbf_file(pbf), osmium.osm.NODE).with_filter(
+        osmium.filter.KeyFilter("barrier", *_LIMITS)
+    )
     with reading(shown):
+        gate_nodes = [node.id for node in gates]
         for way in ways:
             assert isinstance(way, osmium.osm.Way)
             tag = way.tags.get
@@ -62,9 +79,9 @@ def survey(pbf: Path, shown: Path, folder: Path) -> None:
                 coasts += _lines(way)
             elif tag("place") in ("island", "islet"):
                 islets += [line for line in _lines(way) if line.is_ring]
-    if not any(roads.continues):
+    if not any(roads.links):
         raise InputError(f"{shown.name} holds no roads: no way with a highway tag and its nodes.")
-    _networks(roads, np.array(ferry_nodes, dtype=np.int64)).save(folder)
+    _networks(roads, ferry_nodes, gate_nodes).save(folder)
     save_land(coasts, islets, folder)
 
 
@@ -79,17 +96,24 @@ def _lines(way: osmium.osm.Way) -> list[shapely.LineString]:
     return [shapely.LineString(part) for part in parts if len(set(part)) > 1]
 
 
-def _networks(roads: _Roads, ferry_nodes: NDArray[np.int64]) -> Networks:
+def _networks(roads: _Roads, ferry_nodes: list[int], gate_nodes: list[int]) -> Networks:
     ids, first, index = np.unique(roads.ids, return_index=True, return_inverse=True)
-    ends = np.flatnonzero(roads.continues)
-    links = coo_array(
-        (np.ones(len(ends), dtype=bool), (index[ends - 1], index[ends])), shape=(len(ids),) * 2
-    )
-    _, labels = connected_components(links, directed=False)
+    links, befores, afters = np.asarray(roads.links)[1:], index[:-1], index[1:]
+
+    def graph(chosen: NDArray[np.generic]) -> coo_array:
+        ends = (befores[chosen != 0], afters[chosen != 0])
+        return coo_array((np.ones(len(ends[0]), dtype=bool), ends), shape=(len(ids), len(ids)))
+
+    _, labels = connected_components(graph(links), directed=False)
+    is_gate = np.isin(ids, gate_nodes)
+    ungated = links * ~(is_gate[befores] | is_gate[afters])
+    driven = graph(ungated & _FORWARD) + graph(ungated & _BACKWARD).T
+    _, parts = connected_components(driven, connection="strong")
     positions = np.asarray(roads.positions).reshape(-1, 2)[first] / 1e7
     return Networks(
         node_ids=ids,
         labels=labels,
+        in_core=parts == np.bincount(parts).argmax(),
         positions=positions[np.argsort(labels, kind="stable")],
         starts=np.concatenate([[0], np.cumsum(np.bincount(labels))]),
         with_ferry=np.unique(labels[np.isin(ids, ferry_nodes)]),

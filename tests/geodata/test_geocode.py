@@ -93,7 +93,7 @@ def test_two_processes_keep_the_pause_between_them(server):
         "import sys; from geodata.geocode import geocode; from geodata.services import Services;"
         "geocode(sys.argv[1:], Services(nominatim_pause_seconds=0.3))"
     )
-    server.places |= {name: server.places["Fort"] for name in "abc"}
+    server.places |= dict.fromkeys("abc", server.places["Fort"])
     environment = os.environ | server.environment()
     runs = [
         subprocess.Popen([sys.executable, "-c", script, *names], env=environment)

@@ -23,6 +23,8 @@ def _city(world):
     world.road((-60, 1500), (-160, 1500))
     world.road((0, 2000), (-100, 2000), highway="footway")
     world.road((-100, 2000), (-400, 2000))
+    world.road((0, 2500), (-50, 2500), maxheight="1.5")
+    world.road((-50, 2500), (-200, 2500))
     world.way((3200, 0), (3450, 0), route="ferry", motor_vehicle="yes", duration="00:05")
     world.road((3450, 0), (3650, 0), (3850, 0))
     world.road((3200, 3200), (3700, 3200), highway="primary", route="shuttle_train")
@@ -64,8 +66,8 @@ TOWN = point("town", 20_300, 300)
 
 @pytest.mark.parametrize(
     ("east", "north"),
-    [(-190, 500), (-190, 1000), (-150, 1500), (-350, 2000)],
-    ids=["behind a bollard", "one-way dead end", "drawn short", "joined by a path"],
+    [(-190, 500), (-190, 1000), (-150, 1500), (-350, 2000), (-190, 2500)],
+    ids=["behind a bollard", "one-way dead end", "drawn short", "joined by a path", "too low"],
 )
 def test_a_point_in_the_city_is_not_stranded_on_a_scrap(roads, east, north):
     table = roads(CENTRE, point("scrap", east, north)).table()
