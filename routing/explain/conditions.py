@@ -59,7 +59,7 @@ def conditions(problem: Problem) -> list[Condition]:
     return [condition for kind in kinds for condition in kind(problem)]
 
 
-def _change(part: str, indices: Iterable[int], draft: Draft, **fields: Any) -> None:
+def _change(part: str, indices: Iterable[int], draft: Draft, /, **fields: Any) -> None:
     items = getattr(draft, part)
     for index in indices:
         items[index] = replace(items[index], **fields)

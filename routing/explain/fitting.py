@@ -72,7 +72,7 @@ class Fitting:
                 best = keys.argmin(axis=0, keepdims=True)
             else:
                 best = keys.argsort(axis=0, kind="stable")[:most]
-            keys, numbers = (np.take_along_axis(kept, best, 0) for kept in (keys, numbers))
+            keys, numbers = np.take_along_axis(keys, best, 0), np.take_along_axis(numbers, best, 0)
         return [
             [
                 Option(slots[number], Hindrance(round(key / _HINDRANCE_STEP)))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from routing.errors import Impossible
 from routing.explain import words
 from routing.explain.alone import obstacles
@@ -41,7 +43,7 @@ def _overloads(problem: Problem, required: Sequence[int]) -> Iterator[str]:
         return
     # A night at home begins a new load; a night at a lodging does not.
     loads = 1 if problem.lodgings else problem.days
-    room = loads * sum(capacity_of(problem, vehicle) for vehicle in problem.vehicles)
+    room = loads * np.sum([capacity_of(problem, vehicle) for vehicle in problem.vehicles], axis=0)
     stops = [problem.stops[index] for index in required]
     for what, amounts in (
         ("demand", [stop.delivery for stop in stops if stop.collected_at is None]),

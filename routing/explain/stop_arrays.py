@@ -65,7 +65,7 @@ class StopArrays:
         key = midnights[day], max(midnights[day + 1] - 1, self.problem.shift(vehicle, day)[1])
         if key not in self._spans_in:
             today = (self.spans.last >= key[0]) & (self.spans.first <= key[1])
-            self._spans_in[key] = Spans(*(column[today] for column in self.spans))
+            self._spans_in[key] = Spans._make(column[today] for column in self.spans)
         return self._spans_in[key]
 
 

@@ -116,7 +116,7 @@ class Ways:
         return latest.max(axis=1, where=np.isfinite(drives), initial=-inf)
 
     def path(self, start: Start, first_day: int, goals: dict[int, list[Finish]]) -> Itinerary:
-        """The nights and boats of the earliest way to one of the finishes; none if it has no way."""
+        """The nights and boats of the earliest way to one of the finishes, if there is one."""
         for day, starts in self.onward(start, range(first_day, max(goals) + 1)):
             for each in starts if day in goals else ():
                 if each.time <= self.leave_by([each.place], goals[day], landed=each.landed)[0]:
