@@ -1,0 +1,87 @@
+"""One annealing chain: the Python face of a kernel state."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from routing.plan import Activity, Itineraries
+from routing.search.kernel import anneal
+from routing.search.kernel.layout import HARD_GOALS, NIGHT, RELOAD, RULES, SAIL, VISIT, Table
+from routing.search.kernel.rank import BEST, CURRENT
+from routing.search.tables import Tables
+
+type Rows = list[tuple[int, int, int]]
+"""A plan as (vehicle, kind, item) for each node, in the kernel's numbering."""
+
+
+class Chain:
+    def __init__(self, tables: Tables, seed: int) -> None:
+        self.tables, self.state = tables, tables.new_state(seed)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return tuple(self.state.ranks[CURRENT].tolist())
+
+    @property
+    def best_rank(self) -> tuple[float, ...]:
+        """The best rank since the last `load`."""
+        return tuple(self.state.ranks[BEST].tolist())
+
+    def load(self, rows: Rows) -> None:
+        if rows:
+            self.state.given[: len(rows)] = rows
+        anneal.advance(self.state, anneal.LOAD, len(rows))
+
+    def complete(self, stops: Table) -> None:
+        self.state.given[: len(stops), 0] = stops
+        anneal.advance(self.state, anneal.COMPLETE, len(stops))
+
+    def improve(self, iterations: int) -> None:
+        anneal.advance(self.state, anneal.IMPROVE, iterations)
+
+    def rows(self) -> Rows:
+        return _read(self.state.nodes, self.state.vehicles)
+
+    def best_rows(self) -> Rows:
+        return _read(self.state.best_nodes, self.state.best_vehicles)
+
+
+def is_valid(rank: Sequence[float]) -> bool:
+    return rank[RULES] == 0 and rank[HARD_GOALS] == 0
+
+
+def _read(nodes: Table, vehicles: Table) -> Rows:
+    following, kinds, items = (nodes[field].tolist() for field in ("next", "kind", "item"))
+    rows = []
+    for index in np.flatnonzero(vehicles["last"] != vehicles["start"]).tolist():
+        at, last = int(vehicles["start"][index]), int(vehicles["last"][index])
+        while at != last:
+            at = following[at]
+            rows.append((index, kinds[at], items[at]))
+    return rows
+
+
+def to_itineraries(tables: Tables, rows: Rows) -> Itineraries:
+    itineraries: list[list[Activity]] = [[] for _ in tables.problem.vehicles]
+    for vehicle, kind, item in rows:
+        if kind == VISIT:
+            activity = Activity("visit", item)
+        elif kind == RELOAD:
+            activity = Activity("reload", item - len(tables.problem.stops))
+        elif kind == SAIL:
+            activity = Activity("sail", tables.crossings.sailing_order[item])
+        else:
+            activity = Activity("night", item)
+        itineraries[vehicle].append(activity)
+    return tuple(map(tuple, itineraries))
+
+
+def to_rows(tables: Tables, itineraries: Itineraries) -> Rows:
+    sailings = {index: own for own, index in enumerate(tables.crossings.sailing_order)}
+    kinds = {"visit": VISIT, "reload": RELOAD, "night": NIGHT, "sail": SAIL}
+    offsets = {"reload": len(tables.problem.stops)}
+    return [
+        (vehicle, kinds[kind], sailings[item] if kind == "sail" else item + offsets.get(kind, 0))
+        for vehicle, itinerary in enumerate(itineraries)
+        for kind, item in itinerary
+    ]

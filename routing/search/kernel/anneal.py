@@ -1,0 +1,222 @@
+"""The kernel's entry point: load a plan, complete it, or improve it by ruin and recreate."""
+
+import math
+
+from routing.search.kernel.chance import below, exponential, uniform
+from routing.search.kernel.jit import by_reference, compiled, entry_point
+from routing.search.kernel.layout import (
+    FAULTS,
+    GREEDY,
+    HARD_GOALS,
+    NIGHT,
+    NONE,
+    OFFERS,
+    RANDOM,
+    RECKLESS,
+    RULES,
+    SAIL,
+    VISIT,
+    State,
+)
+from routing.search.kernel.links import (
+    copy_list,
+    drop_needless_reloads,
+    keep,
+    link,
+    loosen,
+    mend,
+    new_node,
+    touch,
+    undo,
+)
+from routing.search.kernel.rank import (
+    BEST,
+    CURRENT,
+    TRIAL,
+    better,
+    copy_rank,
+    differs,
+    rank,
+    set_prices,
+)
+from routing.search.kernel.recreate import add_absent, recreate
+from routing.search.kernel.reroute import pad, reroute
+from routing.search.kernel.ruin import (
+    choose_seed,
+    move_reload,
+    remove_scattered,
+    remove_strings,
+    repair,
+)
+from routing.search.kernel.splice import change_vehicle, splice
+
+LOAD, COMPLETE, IMPROVE = range(3)
+
+
+@entry_point
+def advance(tables: State, command: int, count: int) -> None:
+    """LOAD `count` rows of `given`; COMPLETE with up to `count` stops; or IMPROVE `count` times."""
+    state = by_reference(tables)
+    for _ in range(count if command == IMPROVE else 1):
+        run = state.run
+        run.stamp += 1
+        run.touched = run.loose = run.cuts = run.strings = 0
+        _choose_manner(state, command == IMPROVE)
+        sound = True
+        if command == LOAD:
+            _load(state, count)
+        elif command == COMPLETE:
+            _loosen_absent(state, count)
+        else:
+            sound = _ruin(state)
+        if sound and recreate(state):
+            rank(state, TRIAL)
+            sound = command != IMPROVE or _accepts(state)
+        else:
+            sound = False
+        if sound:
+            _keep(state, command == LOAD)
+        else:
+            undo(state)
+
+
+@compiled
+def _choose_manner(state: State, improving: bool) -> None:
+    run, facts = state.run, state.facts
+    set_prices(state)
+    stuck = state.ranks[CURRENT, RULES] > 0
+    run.style, run.shaky, run.allowance = GREEDY, False, 0.0
+    if improving and uniform(state) < max(facts.wild, 0.01 * stuck):
+        run.style = RECKLESS if uniform(state) < 0.3 else RANDOM
+    run.careful = facts.careful or run.style != GREEDY
+    run.width = OFFERS if run.careful else 1
+    run.compared = 1
+    if facts.mispriced or run.style == RANDOM:
+        run.compared = 1 + int(uniform(state) ** 2 * OFFERS)
+    run.bold = improving and uniform(state) < (0.1 if run.style == GREEDY else 0.5)
+    run.discount = 1.0 if uniform(state) > state.tuning.optimism else 1e-3 + uniform(state)
+    run.fixed_share = 1.0 if uniform(state) < 0.8 else uniform(state)
+    for level in state.levels:
+        level.allowance = level.temperature * exponential(state) if level.temperature > 0 else 0.0
+        level.temperature *= run.cooling
+    run.prunes = improving and run.pruning_level != NONE and run.style == GREEDY
+    if run.prunes:
+        run.allowance = state.levels[run.pruning_level].allowance + run.rounding
+
+
+@compiled
+def _load(state: State, count: int) -> None:
+    nodes = state.nodes
+    for at in range(len(nodes)):
+        nodes[at].vehicle = state.kept_nodes[at].vehicle = NONE
+    row = 0
+    for index in range(len(state.vehicles)):
+        vehicle, day = state.vehicles[index], 0
+        start, finish = nodes[vehicle.start], nodes[vehicle.finish]
+        start.next, finish.prev = vehicle.finish, vehicle.start
+        start.vehicle = finish.vehicle = index
+        start.head = start.trip = vehicle.start
+        touch(state, index)
+        while row < count and state.given[row, 0] == index:
+            kind, item = state.given[row, 1], state.given[row, 2]
+            link(state, item if kind == VISIT else new_node(state, index, kind, item), finish.prev)
+            day = state.passages[vehicle.model, item].landing_day if kind == SAIL else day
+            row, day = row + 1, day + (kind == NIGHT)
+        pad(state, index, day)
+        vehicle.stale = True
+    state.run.listed = False
+    mend(state)
+
+
+@compiled
+def _loosen_absent(state: State, count: int) -> None:
+    """Take the next stops of a first construction, which Python has put in `given`."""
+    for row in range(count):
+        loosen(state, state.given[row, 0])
+    state.ranks[CURRENT, RULES] = max(1.0, state.ranks[CURRENT, RULES])
+
+
+@compiled
+def _ruin(state: State) -> bool:
+    run, facts = state.run, state.facts
+    run.seed_stop = choose_seed(state) if facts.stops else NONE
+    run.debt -= state.tuning.reroute_credit * (run.debt > 0)
+    if facts.skeleton and ((run.debt <= 0 and uniform(state) < 0.5) or not facts.stops):
+        if not reroute(state):
+            return False
+        run.shaky = run.shaky and uniform(state) > facts.wild / 2
+        if uniform(state) < 0.3 and facts.stops:
+            remove_strings(state)
+    elif uniform(state) < facts.wild:
+        remove_scattered(state)
+    elif facts.stops:
+        remove_strings(state)
+    if facts.days == 1 and not len(state.sailings):
+        if uniform(state) < state.tuning.splice:
+            splice(state)
+        if len(state.models) > 1 and uniform(state) < state.tuning.change_vehicle:
+            change_vehicle(state)
+    if facts.reloads:
+        drop_needless_reloads(state)
+        if uniform(state) < facts.wild:
+            move_reload(state)
+    if run.shaky:
+        repair(state)
+    if facts.stops and (run.style == GREEDY or below(state, 4)):
+        add_absent(state)
+    return True
+
+
+@compiled
+def _accepts(state: State) -> bool:
+    """The first level on which the plans differ decides, and may worsen by its own allowance."""
+    trial, current = state.ranks[TRIAL], state.ranks[CURRENT]
+    if current[RULES] > 0 and trial[RULES] >= current[RULES]:
+        change = _absence_change(state)
+        if change != 0 or trial[RULES] > current[RULES]:
+            return (change < 0 and state.total[FAULTS] <= state.run.faults) or uniform(state) < (
+                0.05 * state.facts.wild
+            )
+    elif trial[RULES] != current[RULES]:
+        return trial[RULES] < current[RULES]
+    verdict = NONE
+    for level in range(HARD_GOALS, len(trial)):
+        if differs(trial[level], current[level]):
+            step, record = trial[level] - current[level], state.levels[level]
+            if verdict == NONE:
+                verdict = int(step <= record.allowance)
+            if not state.run.calibrating:
+                break
+            record.log_steps += math.log(abs(step))
+            record.samples += 1
+    return verdict != 0
+
+
+@compiled
+def _absence_change(state: State) -> int:
+    """Stops that are often left out weigh more, so that easier ones are left out in their place."""
+    change = 0
+    for slot in range(state.run.loose):
+        stop = state.loose[slot]
+        if state.sites[stop].required:
+            is_out, was_out = (
+                state.nodes[stop].vehicle == NONE,
+                state.kept_nodes[stop].vehicle == NONE,
+            )
+            change += state.absences[stop] * (int(is_out) - int(was_out))
+            state.absences[stop] += was_out
+    return change
+
+
+@compiled
+def _keep(state: State, as_best: bool) -> None:
+    keep(state)
+    copy_rank(state, TRIAL, CURRENT)
+    state.run.faults = int(state.total[FAULTS])
+    if as_best or better(state.ranks[CURRENT], state.ranks[BEST]):
+        copy_rank(state, CURRENT, BEST)
+        for index in range(len(state.vehicles)):
+            if state.newer_than_best[index]:
+                state.newer_than_best[index] = False
+                state.best_vehicles[index] = state.vehicles[index]
+                copy_list(state.nodes, state.best_nodes, state.vehicles[index].start)

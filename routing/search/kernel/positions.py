@@ -1,0 +1,94 @@
+"""List the positions worth pricing for a stop."""
+
+from routing.search.kernel.jit import compiled
+from routing.search.kernel.layout import DEMAND, HORIZON, NONE, ON_BOARD, RECKLESS, Record, State
+
+
+@compiled
+def few_positions(state: State, site: Record) -> bool:
+    """Whether the vehicles with room are so few or short that all positions may as well be tried."""
+    left = state.tuning.full_scan
+    for slot in range(state.run.active):
+        vehicle = state.vehicles[state.active[slot]]
+        if vehicle.room >= site.demand and not vehicle.locked:
+            left -= vehicle.stops
+            if left < 0:
+                return False
+    return True
+
+
+@compiled
+def _may_serve(state: State, vehicle: Record, site: Record) -> bool:
+    if vehicle.room < site.demand or vehicle.locked:
+        return False
+    return not state.facts.restricted or state.allowed[site.access, vehicle.model]
+
+
+@compiled
+def list_all(state: State, site: Record) -> int:
+    nodes, positions, count = state.nodes, state.positions, 0
+    closes, done = site.closes, site.opens + (0 if site.stays else site.duration)
+    if state.run.style == RECKLESS:
+        closes, done = HORIZON, 0
+    for slot in range(state.run.active):
+        vehicle = state.vehicles[state.active[slot]]
+        at = vehicle.start if _may_serve(state, vehicle, site) else vehicle.finish
+        while at != vehicle.finish and nodes[at].free <= closes:
+            after = nodes[at].next
+            positions[count] = at
+            count += nodes[after].latest >= done
+            at = after
+    return count
+
+
+@compiled
+def list_nearby(state: State, stop: int) -> int:
+    """The positions beside the stop's likeliest neighbours, and at the ends of changed routes."""
+    nodes, positions, marks, run = state.nodes, state.positions, state.marks, state.run
+    site, count, wanted = state.sites[stop], 0, state.tuning.neighbours
+    closes, done = site.closes, site.opens + site.duration
+    run.mark += 1
+    mark = run.mark
+    for slot in range(state.partners.shape[1]):
+        partner = state.partners[stop, slot]
+        node = nodes[partner]
+        if node.vehicle == NONE:
+            continue
+        if _may_serve(state, state.vehicles[node.vehicle], site):
+            if marks[partner] != mark and node.free <= closes:
+                marks[partner], positions[count] = mark, partner
+                count += 1
+            if marks[node.prev] != mark and node.latest >= done:
+                marks[node.prev], positions[count] = mark, node.prev
+                count += 1
+        wanted -= 1
+        if wanted == 0:
+            break
+    for slot in range(run.touched + run.spares):
+        index = state.touched[slot] if slot < run.touched else state.spares[slot - run.touched]
+        vehicle = state.vehicles[index]
+        at = vehicle.start if _may_serve(state, vehicle, site) else NONE
+        while at != NONE:
+            # Step from each day's first position to its last, and on to the next day.
+            if marks[at] != mark:
+                marks[at], positions[count] = mark, at
+                count += 1
+            tail = nodes[nodes[at].head].tail
+            at = nodes[tail].prev if at != nodes[tail].prev else tail
+            at = NONE if at == vehicle.finish else at
+    return count
+
+
+@compiled
+def list_onward(state: State, source: int, receiver: int) -> int:
+    """The positions after a pickup, for as long as its load fits on board."""
+    vehicle = state.vehicles[state.nodes[source].vehicle]
+    at, count = source, 0
+    while at != vehicle.finish:
+        for unit in range(state.facts.units):
+            load = state.loads[at, ON_BOARD, unit] + state.cargo[receiver, DEMAND, unit]
+            if load > state.capacity[vehicle.model, unit] and state.run.style != RECKLESS:
+                return count
+        state.positions[count] = at
+        at, count = state.nodes[at].next, count + 1
+    return count
