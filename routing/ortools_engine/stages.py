@@ -1,0 +1,154 @@
+"""Goals as the linear sums that the routing library can minimize, and what it cannot express."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor, gcd, lcm
+from typing import NamedTuple, NoReturn
+
+from routing.errors import BadProblem
+from routing.goals import Goal, Term
+from routing.measures import COSTS, END
+from routing.plan import Evaluation
+from routing.problem import Problem
+
+OF_STOPS = ("visits", "score", "load", "visit_min")
+_OF_ROUTES = ("km", "road_min", "road_cost", "fee_cost", "vehicles", "vehicle_cost", "duration_min")
+_ALWAYS_ZERO = ("sail_min", "layover_min", "fare_cost", "port_cost", "lodging_cost", "wait_cost")
+_MADE_OF = {"cost": COSTS, "travel_min": ("road_min",)}
+# The last tie-breaks seldom change anything, so they get little of the time.
+_EFFORT_FOR_TIES = 0.02
+
+
+@dataclass(frozen=True)
+class Sum:
+    """A whole weight for each of some measures, in the problem's integer units."""
+
+    weights: dict[str, int]
+
+    def of(self, plan: Evaluation) -> int:
+        return sum(weight * plan.raw_totals[measure] for measure, weight in self.weights.items())
+
+
+class Bound(NamedTuple):
+    sum: Sum
+    most: int
+
+
+class Stage(NamedTuple):
+    sum: Sum
+    enough: int | None
+    """A target: the sum need not go below it."""
+    effort: float
+
+    def is_met(self, plan: Evaluation) -> bool:
+        return self.enough is not None and self.sum.of(plan) <= self.enough
+
+    def bound(self, plan: Evaluation) -> Bound:
+        value = self.sum.of(plan)
+        return Bound(self.sum, value if self.enough is None else max(value, self.enough))
+
+
+def _refuse(what: str) -> NoReturn:
+    raise BadProblem(f"the ortools engine cannot plan {what}; use the engine auto, exact or search")
+
+
+def check_expressible(problem: Problem) -> None:
+    stops, vehicles, rules = problem.stops, problem.vehicles, problem.rules
+    reloads = any(vehicle.reloads for vehicle in vehicles)
+    collects = any(any(stop.pickup) or stop.collected_at is not None for stop in stops)
+    regions = {stop.region for stop in stops} - {None}
+    for what, present in {
+        "more than one day": problem.days > 1,
+        "boats": problem.sailings,
+        "breaks": any(vehicle.breaks for vehicle in vehicles),
+        "a visit that runs through the night": any(stop.stays_over for stop in stops),
+        "loads that are released later": any(stop.release for stop in stops),
+        "pickups together with reloads": reloads and collects,
+        "with one_region_a_day": rules.one_region_a_day and len(regions) > 1,
+        "with reach_min": rules.reach is not None,
+        "with a price on waiting": rules.wait_cost,
+    }.items():
+        if present:
+            _refuse(what)
+
+
+def route_limits(problem: Problem) -> Iterator[Bound]:
+    """The hard goals that bind each vehicle by itself."""
+    for goal in filter(_is_route_limit, problem.goals):
+        total, enough = _single(problem, goal, limits_routes=True)
+        if enough is not None:
+            yield Bound(total, enough)
+
+
+def _is_route_limit(goal: Goal) -> bool:
+    on_arcs = goal.measure not in ("duration_min", "vehicles", "vehicle_cost", "cost", "score")
+    return goal.hard and goal.sense == "at_most" and goal.per in ("route", "vehicle") and on_arcs
+
+
+def stages(problem: Problem) -> list[Stage]:
+    """The hard goals on totals, as targets to reach, and then the levels."""
+    hard = [goal for goal in problem.goals if goal.hard and not _is_route_limit(goal)]
+    found = [Stage(*_single(problem, goal), 1) for goal in hard]
+    aimed_at = {goal.measure for goal in problem.goals if goal.target is not None}
+    for terms, priority in problem.levels:
+        goal = terms[0].goal
+        if priority is None and (goal.measure == END or _fault(goal)):
+            break
+        if len(terms) == 1:
+            effort = 1 if priority is not None or goal.measure in aimed_at else _EFFORT_FOR_TIES
+            found.append(Stage(*_single(problem, goal), effort))
+        elif aimed := [term.goal for term in terms if term.goal.target is not None]:
+            _refuse(f"for the goal {aimed[0]} at the same priority as another")
+        else:
+            found.append(Stage(_weighted(terms), None, 1))
+    return [stage for stage in found if _can_vary(problem, stage.sum)] or found[-1:]
+
+
+def _can_vary(problem: Problem, total: Sum) -> bool:
+    all_required = all(stop.required for stop in problem.stops)
+    priced = any(
+        v.cost_per_distance or problem.roads[v.roads].cost is not None for v in problem.vehicles
+    )
+    varies = {
+        "road_cost": priced,
+        "fee_cost": any(stop.fee for stop in problem.stops),
+        "vehicle_cost": any(vehicle.day_cost for vehicle in problem.vehicles),
+        **dict.fromkeys(OF_STOPS, not all_required),
+    }
+    return any(varies.get(measure.partition(".")[0], True) for measure in total.weights)
+
+
+def _single(problem: Problem, goal: Goal, *, limits_routes: bool = False) -> tuple[Sum, int | None]:
+    total = _weighted(
+        [Term(Goal(goal.sense, goal.measure) if limits_routes else goal, Fraction(1))]
+    )
+    if goal.target is None:
+        return total, None
+    target = goal.exact_target * problem.scales.of(goal.measure)
+    return total, floor(target if goal.counts_over else -target)
+
+
+def _weighted(terms: Iterable[Term]) -> Sum:
+    weights: dict[str, Fraction] = defaultdict(Fraction)
+    for goal, coefficient in terms:
+        if _fault(goal):
+            _refuse(f"for the goal {goal}")
+        for measure in _MADE_OF.get(goal.measure, (goal.measure,)):
+            if measure not in _ALWAYS_ZERO:
+                weights[measure] += coefficient if goal.counts_over else -coefficient
+    scale = lcm(*(weight.denominator for weight in weights.values()))
+    common = gcd(*(int(weight * scale) for weight in weights.values())) or 1
+    return Sum({name: int(weight * scale) // common for name, weight in weights.items() if weight})
+
+
+def _fault(goal: Goal) -> bool:
+    measure = goal.measure.partition(".")[0]
+    # In one day, a sum over days or routes is the total.
+    is_total = goal.per in (None, "day") or (
+        goal.per != "trip" and goal.target is None and goal.combine == "sum"
+    )
+    known = measure in (*OF_STOPS, *_OF_ROUTES, *_ALWAYS_ZERO, *_MADE_OF)
+    wants_more_driving = goal.counts_under and measure not in OF_STOPS
+    return goal.sense == "exactly" or not is_total or not known or wants_more_driving
