@@ -74,19 +74,18 @@ def plan_trip(
     import json
 
     from geodata.services import Services
-    from pipeline import steps
+    from pipeline.options import SolveOptions
+    from pipeline.runs import run_plan
     from pipeline.trip import load_trip
 
     if isinstance(overrides, Mapping):
         overrides = [f"{key}={json.dumps(value, default=str)}" for key, value in overrides.items()]
     trip = load_trip(path, [overrides] if isinstance(overrides, str) else overrides)
     services = Services(offline=offline, progress=progress or Services.progress)
-    options = steps.SolveOptions(
+    options = SolveOptions(
         seconds=seconds, iterations=iterations, seed=seed, threads=threads, engine=engine
     )
-    places, timetables, roads, matrices = steps.gather(trip, services)
-    document = steps.plan(trip.plan_spec, places, timetables, matrices, options, progress)
-    return TripPlan(document, steps.layers(document, roads, services))
+    return TripPlan(*run_plan(trip, options, services))
 
 
 def open_plan(folder: Path | str) -> TripPlan:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from geodata.errors import InputError
 from geodata.services import Services
-from pipeline import steps
 from pipeline.errors import BAD_INPUT, IMPOSSIBLE, NOT_FOUND, exit_status
 from pipeline.options import SolveOptions
 from pipeline.outputs import csv_bytes
 from pipeline.reading import Json
+from pipeline.runs import run_plan
 from pipeline.trip import Trip, load_trip
 from routing import BadProblem, Impossible, NoPlanFound
 from routing.measures import MEASURES
@@ -69,11 +69,9 @@ def run_scenario(
 ) -> Json:
     scenario = {"values": dict(values), "message": "", "document": None, "layers": None}
     try:
-        places, timetables, roads, matrices = steps.gather(trip, services)
-        plan = steps.plan(trip.plan_spec, places, timetables, matrices, options, services.progress)
+        plan, layers = run_plan(trip, options, services)
     except (InputError, BadProblem, Impossible, NoPlanFound) as error:
         return scenario | {"status": _FAILURES[exit_status(error)], "message": str(error)}
-    layers = steps.layers(plan, roads, services)
     return scenario | {"status": plan["status"], "document": plan, "layers": layers}
 
 

@@ -17,6 +17,7 @@ from pipeline.cli import terminal
 from pipeline.errors import BAD_INPUT, DONE, IMPOSSIBLE, INTERRUPTED, NOT_FOUND
 from pipeline.options import SolveOptions
 from pipeline.reading import Json
+from pipeline.runs import run_plan
 from pipeline.trip import load_trip, trip_schema
 from pipeline.wording import some
 
@@ -34,11 +35,6 @@ def _options(arguments: Namespace) -> SolveOptions:
     )
 
 
-def _announce(services: Services, options: SolveOptions) -> None:
-    limit = f"{options.iterations:,} iterations" if options.iterations else f"{options.seconds:g} s"
-    services.progress(f"Solving for up to {limit}; Ctrl-C keeps the best plan so far")
-
-
 def _wrote(folder: Path, paths: Sequence[Path]) -> None:
     terminal.say()
     terminal.say(f"Wrote {some((str(p.relative_to(folder)) for p in paths), 12)} in {folder}")
@@ -47,10 +43,7 @@ def _wrote(folder: Path, paths: Sequence[Path]) -> None:
 def plan(arguments: Namespace) -> int:
     formats, options = outputs.check_formats(arguments.formats), _options(arguments)
     trip, services = load_trip(arguments.trip, arguments.overrides), _services(arguments)
-    places, timetables, roads, matrices = steps.gather(trip, services)
-    _announce(services, options)
-    document = steps.plan(trip.plan_spec, places, timetables, matrices, options, services.progress)
-    layers = steps.layers(document, roads, services)
+    document, layers = run_plan(trip, options, services)
     written = outputs.write_plan(arguments.out, document, layers, formats)
     terminal.show_plan(document)
     _wrote(arguments.out, written)
@@ -92,7 +85,8 @@ def tradeoffs(arguments: Namespace) -> int:
 
     trip, services = load_trip(arguments.trip, arguments.overrides), _services(arguments)
     places, timetables, roads, matrices = steps.gather(trip, services)
-    _announce(services, options := _options(arguments))
+    options = _options(arguments)
+    services.progress(f"Searching for up to {options.limit}; Ctrl-C keeps the plans found so far")
     plans = steps.tradeoffs(
         trip.plan_spec, places, timetables, matrices, options, services.progress
     )

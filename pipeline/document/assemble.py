@@ -164,10 +164,7 @@ def _delays(model: Model, plan: Plan, seed: int) -> Json | None:
     settings = model.spec.delays
     if not settings.spread or not plan.routes:
         return None
-    try:
-        from routing.delays import simulate_delays
-    except ImportError:
-        return None
+    from routing.delays import simulate_delays
 
     found = simulate_delays(
         model.unbuffered, plan, spread=float(settings.spread), runs=settings.runs, seed=seed

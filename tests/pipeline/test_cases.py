@@ -1,0 +1,61 @@
+"""The trips with known answers, judged by the script that comes with them."""
+
+import runpy
+import subprocess
+from types import SimpleNamespace
+
+import pytest
+
+from tests.pipeline.trips import read_json, singgah
+
+# A fixed amount of work gives the same plan on a busy machine. Proofs end when they are done.
+SEARCH = ["--engine", "search", "--iterations", "3000", "--threads", "2"]
+EXACT = ["--engine", "exact", "--seconds", "300"]
+AUTO = ["--seconds", "300"]
+AUTO_LARGE = ["--iterations", "1000"]
+
+
+@pytest.fixture(autouse=True)
+def _one_cache(_own_cache, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("SINGGAH_CACHE", str(tmp_path_factory.getbasetemp() / "cases-cache"))
+
+
+@pytest.mark.parametrize(
+    ("folder", "options"),
+    [
+        *((folder, AUTO) for folder in ("traps", "papers", "islands", "real/malta-and-gozo")),
+        *(
+            (f"real/{name}", AUTO_LARGE)
+            for name in ("andorra", "yogyakarta-city", "yogyakarta-region")
+        ),
+        *(
+            (folder, EXACT)
+            for folder in ("goals", "papers/yogyakarta", "papers/lpg", "traps/too-heavy")
+        ),
+        *(
+            (folder, SEARCH)
+            for folder in ("goals", "papers", "traps", "islands", "real/yogyakarta-city")
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else value[1],
+)
+def test_known_answers(shared, monkeypatch, capsys, folder, options):
+    def run_here(command, **_):
+        """Starting Python for each of a hundred trips would take longer than planning them."""
+        done = singgah(*command[1:], *options)
+        if not done.status:
+            checked = singgah("check", command[2], command[command.index("--out") + 1], "--offline")
+            assert checked.status == 0, checked
+        return subprocess.CompletedProcess(command, *done)
+
+    script = runpy.run_path(str(shared / "cases" / "run"))["main"]
+    monkeypatch.setitem(script.__globals__, "subprocess", SimpleNamespace(run=run_here))
+    monkeypatch.setattr("sys.argv", ["run", "--singgah", "singgah", str(shared / "cases" / folder)])
+    assert script() == 0, capsys.readouterr().out
+
+
+def test_two_plans_beat_all_others_in_yogyakarta(shared, tmp_path):
+    trip = shared / "cases" / "papers" / "yogyakarta" / "distance-first.yaml"
+    assert singgah("tradeoffs", trip, "--out", tmp_path, "--seconds", 300).status == 0
+    totals = [plan["totals"] for plan in read_json(tmp_path / "tradeoffs.json")]
+    assert [(each["km"], each["travel_min"]) for each in totals] == [(83.9, 187), (85.4, 181)]
