@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
@@ -56,6 +57,10 @@ def _stop_faults(problem: Problem) -> Iterator[str]:
             yield f"stop '{stop.id}' has a negative duration, fee or load"
         if max(len(stop.delivery), len(stop.pickup)) > len(problem.units):
             yield f"stop '{stop.id}' has a load in more units than the problem names"
+        if not all(0 <= vehicle < len(problem.vehicles) for vehicle in stop.vehicles or ()):
+            yield f"stop '{stop.id}' names a vehicle that the problem does not hold"
+        if min(stop.days or (), default=0) < 0:
+            yield f"stop '{stop.id}' is tied to a day before the first"
         if stop.collected_at is None:
             continue
         if not 0 <= stop.collected_at < len(stops):
@@ -80,7 +85,14 @@ def _place_faults(problem: Problem) -> Iterator[str]:
     for sailing in problem.sailings:
         if not sailing.check_in <= sailing.departs < sailing.arrives:
             yield f"a boat from '{problem.name(sailing.origin)}' does not arrive after it departs"
+        if min(sailing.fare, sailing.port_fees, sailing.vehicle_fare) < 0:
+            yield f"a boat from '{problem.name(sailing.origin)}' has a negative fare or fee"
+    for depot in problem.depots:
+        if depot.duration < 0:
+            yield f"reloading at '{problem.name(depot.place)}' takes a negative time"
     for lodging in problem.lodgings:
+        if lodging.price < 0:
+            yield f"'{problem.name(lodging.place)}' has a negative price"
         if late := [day for day in lodging.booked if not 0 <= day < problem.days - 1]:
             yield (
                 f"'{problem.name(lodging.place)}' is booked for night {late[0] + 1}, "
@@ -103,6 +115,10 @@ def _vehicle_faults(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         yield "reloads at a depot that the problem does not hold"
     if len(vehicle.capacity) > len(problem.units):
         yield "has a capacity in more units than the problem names"
+    if min(vehicle.people, vehicle.day_cost, *(limit or 0 for limit in vehicle.capacity)) < 0:
+        yield "has a negative number of people, day cost or capacity"
+    if not 0 <= vehicle.cost_per_distance < math.inf:
+        yield "needs a cost for its distance that is 0 or more"
     if vehicle.shifts and len(vehicle.shifts) != problem.days:
         yield f"needs hours, or None, for each of the {problem.days} days"
     if vehicle.start < 0 and problem.days > 1 and not problem.lodgings:

@@ -9,7 +9,7 @@ from routing.evaluator.journey import Journey, follow
 from routing.evaluator.rules import plan_breaches
 from routing.goals import Goal, Scope, priorities
 from routing.measures import END
-from routing.plan import Activity, Breach, Evaluation, GoalResult
+from routing.plan import HOME, Activity, Breach, Evaluation, GoalResult
 from routing.problem import Problem
 
 type Parts = dict[Scope | None, list[Counter[str]]]
@@ -19,8 +19,22 @@ def evaluate(problem: Problem, itineraries: Sequence[Sequence[Activity]]) -> Eva
     """Judge one itinerary for each vehicle. A plan that breaks rules is still timed and summed."""
     if len(itineraries) != len(problem.vehicles):
         raise BadProblem(f"expected {len(problem.vehicles)} itineraries, got {len(itineraries)}")
+    _check_activities(problem, itineraries)
     journeys = [follow(problem, index, tuple(steps)) for index, steps in enumerate(itineraries)]
     return judge(problem, journeys)
+
+
+def _check_activities(problem: Problem, itineraries: Sequence[Sequence[Activity]]) -> None:
+    known = {
+        "visit": range(len(problem.stops)),
+        "reload": range(len(problem.depots)),
+        "night": range(HOME, len(problem.lodgings)),
+        "sail": range(len(problem.sailings)),
+    }
+    for vehicle, itinerary in zip(problem.vehicles, itineraries, strict=True):
+        for kind, item in itinerary:
+            if int(item) not in known.get(kind, ()):
+                raise BadProblem(f"the problem holds no {kind} {item}, which {vehicle.id} is given")
 
 
 def add_up(problem: Problem, journeys: Sequence[Journey]) -> Parts:

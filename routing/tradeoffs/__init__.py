@@ -1,0 +1,75 @@
+"""The plans that no other beats on every goal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from routing import exact, explain
+from routing.engine import Budget, Outcome
+from routing.errors import NoPlanFound
+from routing.evaluator import evaluate
+from routing.goals import Goal
+from routing.plan import Evaluation, Itineraries, Plan
+from routing.problem import Problem
+from routing.solver import Engine, find, interruptible, make_budget
+from routing.tradeoffs.survey import Survey
+
+__all__ = [
+    "Budget",
+    "Evaluation",
+    "Front",
+    "Itineraries",
+    "Outcome",
+    "evaluate",
+    "exact",
+    "find",
+    "tradeoffs",
+]
+
+
+@dataclass(frozen=True)
+class Front:
+    axes: tuple[Goal, ...]
+    plans: list[Plan]
+    """The best by the trip's own ranking comes first."""
+    points: list[tuple[float, ...]]
+    """Each plan's value on each axis; for `exactly`, its distance from the target."""
+    complete: bool
+    """It is proven that no plan is missing, other than those with the same values."""
+    warnings: list[str]
+
+
+def tradeoffs(
+    problem: Problem,
+    *,
+    seconds: float = 10.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    engine: Engine = "auto",
+    progress: Callable[[str], None] | None = None,
+) -> Front:
+    """The whole front of a small trip, or a spread of a large one's. Raises as `solve` does."""
+    budget = make_budget(seconds, iterations, seed, threads, progress)
+    explain.screen(problem)
+    survey = Survey(problem, budget, engine)
+    complete = interruptible(survey.explore, budget)
+    if survey.ranked.impossible:
+        raise interruptible(lambda: explain.diagnose(problem, survey.budget), budget)
+    if not survey.found:
+        raise NoPlanFound(
+            "No plan that keeps every rule was found in the time, though one may exist."
+        )
+    warnings = []
+    if len(survey.axes) < 2:
+        warnings.append("There is nothing to trade: that takes soft goals on two measures.")
+    if not complete:
+        warnings.append("These are the unbeaten plans among those found; there may be others.")
+    unbeaten = survey.unbeaten()
+    signs = [-1 if axis.sense == "maximize" else 1 for axis in survey.axes]
+    return Front(
+        axes=survey.axes,
+        plans=[survey.explained(survey.found[point]) for point in unbeaten],
+        points=[tuple(float(s * v) for s, v in zip(signs, p, strict=True)) for p in unbeaten],
+        complete=complete,
+        warnings=warnings,
+    )
