@@ -13,7 +13,7 @@ from routing.search import levels as measures
 from routing.search.chain import Chain
 from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES
 from routing.search.levels import base
-from routing.search.tables import TUNING, Tables
+from routing.search.tables import Tables
 
 SCHEDULE = {"hot": 0.5, "cold": 0.01, "round": 60.0}
 

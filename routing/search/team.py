@@ -12,7 +12,7 @@ from routing.search import stages
 from routing.search.chain import Chain, Rows, is_valid
 from routing.search.kernel.layout import FIRST_LEVEL, RULES
 from routing.search.stages import Stage
-from routing.search.tables import TUNING, Tables
+from routing.search.tables import Tables
 
 _STOPS_AT_ONCE = 500
 _SECONDS_BETWEEN_LOOKS = 0.02

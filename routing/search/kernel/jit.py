@@ -1,5 +1,6 @@
 """How the kernel is compiled and where the result is kept."""
 
+import functools
 import hashlib
 import operator
 import os
@@ -9,38 +10,62 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core import cgutils, types
-from numba.core.typing.templates import AttributeTemplate
+from numba.core import cgutils, compiler, types
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 from numba.extending import (
     infer_getattr,
     intrinsic,
+    lower_builtin,
     lower_getattr_generic,
     models,
     register_model,
 )
 
-# Counting references to arrays would cost more than the work itself.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
 
 def compiled[F: Callable[..., Any]](function: F) -> F:
-    """Let the entry point call this function. It is compiled with it, and cached inside it."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-    resolve = dispatcher.get_call_template
+    """Let the entry point call this function. It is compiled with it, and cached inside it.
 
-    def resolve_widened(arguments: Any, keywords: Any) -> Any:
-        # Numba would compile the function again for each constant and each width of integer.
-        plain = [types.unliteral(argument) for argument in arguments]
-        return resolve([types.int64 if kind == types.int32 else kind for kind in plain], keywords)
+    `njit` would compile it anew for each constant argument and each width of integer, and turn it
+    into machine code again inside every caller. That takes about twice as long.
+    """
+    translate = functools.cache(functools.partial(_translate, function))
 
-    dispatcher.get_call_template = resolve_widened
-    return dispatcher
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            plain = [types.unliteral(argument) for argument in arguments]
+            return translate(*(types.int64 if t == types.int32 else t for t in plain)).signature
+
+    infer_global(function, types.Function(Typing))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = translate(*signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    return function
+
+
+def _translate(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Compile a function as far as LLVM's intermediate form."""
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt, flags.error_model = False, "numpy"
+    library = cpu_target.target_context.codegen().create_library(function.__qualname__)
+    library._optimize_final_module = lambda: None
+    library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library=library)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
     outside, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        # Counting references to arrays would cost more than the work itself.
+        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)
     finally:
         numba.config.CACHE_DIR = outside
 

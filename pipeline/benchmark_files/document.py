@@ -1,0 +1,47 @@
+"""A benchmark instance's plan in the form of `plan.json`."""
+
+from datetime import UTC, datetime, timedelta
+
+from pipeline.document import goal_rows
+from pipeline.document.values import tidy_totals
+from pipeline.reading import Json
+from routing import Plan, Problem
+from routing.evaluator import in_own_units
+from routing.plan import Route, Step
+
+# An instance has no calendar, so its units of time are shown as minutes from this moment.
+_EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def instance_document(problem: Problem, plan: Plan) -> Json:
+    return {
+        "version": 1,
+        "status": plan.status,
+        "totals": tidy_totals(plan.totals),
+        "goals": goal_rows(problem, plan, plan.proven_levels),
+        "routes": [_route(problem, route) for route in plan.routes],
+        "dropped": [
+            {"place": problem.stops[stop].id, "reason": reason, "message": message}
+            for stop, reason, message in plan.dropped
+        ],
+        "warnings": list(plan.warnings),
+    }
+
+
+def _route(problem: Problem, route: Route) -> Json:
+    return {
+        "vehicle": problem.vehicles[route.vehicle].id,
+        "day": route.day + 1,
+        "date": _moment(problem, route.steps[0].leave)[:10],
+        "totals": tidy_totals(in_own_units(problem, route.totals)),
+        "steps": [_step(problem, step) for step in route.steps],
+    }
+
+
+def _step(problem: Problem, step: Step) -> Json:
+    times = {name: _moment(problem, getattr(step, name)) for name in ("arrive", "begin", "leave")}
+    return {"type": step.kind, "place": str(step.place), **times}
+
+
+def _moment(problem: Problem, time: int) -> str:
+    return (_EPOCH + timedelta(minutes=time / problem.scales.time)).isoformat(timespec="seconds")
