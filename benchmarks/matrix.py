@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -116,7 +117,7 @@ def main() -> None:
         services.cache.clear("matrices")
         our_time, our_seconds = timed(ours)
         call_time, reply = timed(lambda: bare.Table(request))
-        read_time, (bare_seconds, _) = timed(lambda reply=reply: read(reply))
+        read_time, (bare_seconds, _) = timed(partial(read, reply))
         rounds.append((our_time, call_time, call_time + read_time))
     singgah, call, call_and_read = map(statistics.median, zip(*rounds, strict=True))
     rows = nodes[: options.rows]

@@ -1,7 +1,7 @@
 """Finding names and addresses. A doubtful match is listed, never guessed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,9 @@ def geocode(queries: Iterable[str], services: Services) -> Geocoded:
     for query in distinct:
         try:
             matches, stale = search(query, services)
+            if stale:
+                # The service is down, and each further renewal would wait out its retries.
+                services = replace(services, max_age=None)
             found[query], passed_over = choose(query, _distinct_places(matches))
             warnings += stale + passed_over
         except NotCachedError:

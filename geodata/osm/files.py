@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ type Format = Literal["pbf", "xml", "json", "graphml"]
 
 MAX_TEXT_BYTES = 2**30
 _FORMATS = "an .osm.pbf, .osm, Overpass JSON or OSMnx GraphML file"
+# The JOSM editor keeps what was deleted in the file, marked so.
+_DELETED = re.compile(rb"""<(node|way|relation) id=["'](-?\d+)["'] action=["']delete""")
 
 
 @contextmanager
@@ -85,6 +88,8 @@ def _parse_xml(data: bytes) -> Elements:
     elements = Elements()
     for item in osmium.FileProcessor(osmium.io.FileBuffer(data, "osm")):
         elements.add(item)
+    for kind, number in _DELETED.findall(data):
+        getattr(elements, f"{kind.decode()}s").pop(int(number), None)
     return elements
 
 

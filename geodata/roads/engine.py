@@ -26,9 +26,10 @@ class Spot(NamedTuple):
 
 class Engine:
     def __init__(self, folder: Path) -> None:
-        self._osrm = osrm.OSRM(
-            storage_config=str(folder / OSRM_FILES), algorithm="CH", use_shared_memory=False
-        )
+        # OSRM cuts the first ending that it knows from anywhere in the path, as from the ".osm"
+        # in /home/j.osman. It looks for this one before the others.
+        stored = (folder / OSRM_FILES).with_suffix(".osm.bz2")
+        self._osrm = osrm.OSRM(storage_config=str(stored), algorithm="CH", use_shared_memory=False)
 
     def nearest(self, position: Positions, radius_metres: float, count: int = 1) -> list[Spot]:
         """Up to `count` spots within the radius, the nearest first."""

@@ -8,11 +8,10 @@ import numpy as np
 from geodata.cache import content_key
 from geodata.roads.diagnosis import misplaced
 from geodata.roads.model import Line, RoadPoint, RoadTable
-from geodata.roads.sphere import metres_between, positions_of
+from geodata.roads.sphere import metres_among, positions_of
 
 DETOUR = 1.3
 SPEEDS_KMH = {"car": 40, "motorcycle": 40, "bus": 32, "truck": 30, "bicycle": 15, "foot": 4.5}
-_BLOCK_ROWS = 64
 
 
 @dataclass(frozen=True)
@@ -22,14 +21,11 @@ class EstimatedRoads:
 
     def table(self) -> RoadTable:
         positions, speed = positions_of(self.points), SPEEDS_KMH[self.profile]
-        count = len(positions)
-        metres = np.empty((count, count))
-        for first in range(0, count, _BLOCK_ROWS):
-            rows = slice(first, first + _BLOCK_ROWS)
-            metres[rows] = DETOUR * metres_between(positions[rows, None], positions[None])
+        metres = metres_among(positions)
+        metres *= DETOUR
         reasons = misplaced(self.points)
-        off_map = np.isin(np.arange(count), list(reasons))
-        metres[off_map] = metres[:, off_map] = np.nan
+        off_map = np.isin(np.arange(len(positions)), list(reasons))
+        metres[list(reasons)] = metres[:, list(reasons)] = np.nan
         np.fill_diagonal(metres, 0)
         return RoadTable(
             seconds=metres * (3.6 / speed),

@@ -106,7 +106,7 @@ class LocalRoads:
     def _route(
         self, snapped: Positions, starts: _Indexes, ends: _Indexes, values: NDArray[np.int32]
     ) -> bool:
-        """Fill in those rows and columns of the seconds and metres. Returns whether any is a gap."""
+        """Fill in those cells of the seconds and metres. Returns whether any is a gap."""
         # OSRM's reply takes many times the memory of the arrays, so large tables go in blocks.
         blocks = list(product(_blocks(starts), _blocks(ends)))
         has_gap = False

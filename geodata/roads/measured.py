@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from geodata.roads.diagnosis import far_snap_warnings, listing
 from geodata.roads.estimate import DETOUR, SPEEDS_KMH
 from geodata.roads.model import Line, RoadPoint, RoadTable
-from geodata.roads.sphere import Positions, metres_between, positions_of
+from geodata.roads.sphere import Positions, metres_among, metres_between, positions_of
 
 NO_ISLET = -1
 UNKNOWN_LAND = -2
@@ -120,7 +120,7 @@ class Journeys:
     def _walks(self, members: NDArray[np.intp]) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
         """Which legs between points of one islet are walked, and their straight lengths."""
         positions, snaps = self._positions[members], self._snap_metres[members]
-        straight = metres_between(positions[:, None], positions[None])
+        straight = metres_among(positions)
         # A road is no use if getting to it is farther than going straight there.
         useless = snaps[:, None] + snaps[None] > straight + _NEEDLESS_WALK_METRES
         walked = (self._measured.seconds[np.ix_(members, members)] == NO_ROAD) | useless

@@ -1,5 +1,6 @@
 """From a map file to the files that OSRM routes on, in the cache."""
 
+import os
 import platform
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ from geodata.services import Services
 
 OSRM_FILES = "roads.osrm"
 _MAP = "map.osm.pbf"
+_SCRIPT = "profile.lua"
 _MAP_VERSION = 2
 _NOTHING_TO_ROUTE = ("no edges remaining", "no snappable edges")
 # Only contracting reads these, and they are the largest.
@@ -53,15 +55,16 @@ def prepare_osrm(source: RoadSource, profile: str, map_folder: Path, services: S
     def build(folder: Path) -> None:
         stock = files("osrm") / "share" / "profiles" / "?.lua"
         header = f"PROFILE = '{profile}'\npackage.path = [==[{stock};]==] .. package.path\n"
-        script = folder / "profile.lua"
-        script.write_text(header + _profile_text(), encoding="utf-8")
-        services.progress(f"Preparing {source.name} for the {profile} profile, once: step 1 of 2")
+        (folder / _SCRIPT).write_text(header + _profile_text(), encoding="utf-8")
+        # OSRM's options cannot take a path with a space in it, so all are relative.
+        pbf = os.path.relpath((map_folder / _MAP).resolve(), folder.resolve())
         # With no component counted as small, OSRM moves no point off its island.
-        options = ["--small-component-size", "1", "--profile", str(script)]
-        output = folder / OSRM_FILES
-        _run(source, profile, "extract", *options, "--output", output, map_folder / _MAP)
-        services.progress(f"Preparing {source.name} for the {profile} profile, once: step 2 of 2")
-        _run(source, profile, "contract", output)
+        options = ["--small-component-size", "1", "--profile", f"./{_SCRIPT}"]
+        steps = (["extract", *options, "--output", OSRM_FILES, pbf], ["contract", OSRM_FILES])
+        for number, step in enumerate(steps, start=1):
+            what = f"{source.name} for the {profile} profile"
+            services.progress(f"Preparing {what}, once: step {number} of {len(steps)}")
+            _run(step, folder, source, profile)
         for ending in _SCAFFOLDING:
             (folder / f"{OSRM_FILES}.{ending}").unlink(missing_ok=True)
 
@@ -73,9 +76,9 @@ def _profile_text() -> str:
     return (files("geodata.roads") / "profile.lua").read_text(encoding="utf-8")
 
 
-def _run(source: RoadSource, profile: str, tool: str, *arguments: str | Path) -> None:
-    command = [sys.executable, "-P", "-m", "osrm", tool, "--verbosity", "ERROR", *arguments]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+def _run(step: list[str], folder: Path, source: RoadSource, profile: str) -> None:
+    command = [sys.executable, "-m", "osrm", *step, "--verbosity", "ERROR"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if done.returncode == 0:
         return
     log = (done.stdout + done.stderr).strip()

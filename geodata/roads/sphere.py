@@ -1,6 +1,6 @@
 """Straight lines on the globe. A position is (lon, lat), along an array's last axis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ type Positions = NDArray[np.float64]
 
 EARTH_RADIUS_METRES = 6_371_008.8
 METRES_PER_DEGREE = EARTH_RADIUS_METRES * np.pi / 180
+_BLOCK_ROWS = 2
 
 
 def positions_of(points: Sequence[RoadPoint]) -> Positions:
@@ -19,7 +20,20 @@ def positions_of(points: Sequence[RoadPoint]) -> Positions:
 
 def metres_between(a: Positions, b: Positions) -> NDArray[np.float64]:
     """Great-circle distances, broadcast."""
-    chord_squared = sum((p - q) ** 2 for p, q in zip(_unit(a), _unit(b), strict=True))
+    return _arc(_unit(a), _unit(b))
+
+
+def metres_among(positions: Positions) -> NDArray[np.float64]:
+    """Between every two positions, a few rows at a time to stay in the CPU's cache."""
+    unit, metres = np.array(_unit(positions)), np.empty((len(positions), len(positions)))
+    for first in range(0, len(positions), _BLOCK_ROWS):
+        rows = slice(first, first + _BLOCK_ROWS)
+        metres[rows] = _arc(unit[:, rows, None], unit[:, None])
+    return metres
+
+
+def _arc(a: Iterable[NDArray[np.float64]], b: Iterable[NDArray[np.float64]]) -> NDArray[np.float64]:
+    chord_squared = sum((p - q) ** 2 for p, q in zip(a, b, strict=True))
     return 2 * EARTH_RADIUS_METRES * np.arcsin(np.minimum(np.sqrt(chord_squared) / 2, 1))
 
 

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -54,6 +55,14 @@ def test_no_match_is_not_cached(server):
     with pytest.raises(InputError, match="not found"):
         geocode(["Fort"], server.services())
     assert "Fort" in geocode(["Fort"], server.services()).found
+
+
+def test_after_one_failed_renewal_the_other_old_copies_are_used(server):
+    first = geocode(["Fort", "Ambon"], server.services())
+    server.faults += [503] * 6
+    again = geocode(["Fort", "Ambon"], server.services(max_age=timedelta(0)))
+    assert again.found == first.found and "Could not renew" in again.warnings[0]
+    assert len(server.seen) == 2 + 3
 
 
 def test_offline_lists_every_query_that_it_lacks(server):

@@ -32,7 +32,7 @@ def boxes(server, tag):
 
 
 def is_covered(each, boxes):
-    return any(s < each.lat < n and w < each.lon < e for s, w, n, e in boxes)
+    return any(s <= each.lat <= n and w <= each.lon <= e for s, w, n, e in boxes)
 
 
 def test_every_island_is_fetched_once_and_then_works_offline(server):

@@ -11,6 +11,7 @@ import osmnx
 import pytest
 import shapely
 
+from geodata.cache import Cache
 from geodata.errors import InputError
 from geodata.roads import fetch_roads, open_roads, prepare_roads
 from geodata.roads.sphere import metres_between
@@ -33,8 +34,10 @@ def crossroads():
 
 
 def _as_an_editor_saves_it(world):
-    """Negative ids, ways before nodes, a byte-order mark, and packed."""
-    head, *lines, tail = re.sub(r'\b(id|ref)="', r'\1="-', world.xml()).splitlines()
+    """Negative ids, a deleted short cut, ways before nodes, a byte-order mark, and packed."""
+    deleted = f'<way id="{world.road((-500, 0), (0, 500))}"'
+    text = world.xml().replace(deleted, f'{deleted} action="delete"')
+    head, *lines, tail = re.sub(r'\b(id|ref)="', r'\1="-', text).splitlines()
     lines.sort(key=lambda line: "<node" in line)
     return gzip.compress("\n".join([head, *lines, tail]).encode("utf-8-sig"))
 
@@ -89,7 +92,8 @@ def test_lines_follow_the_roads_from_point_to_point(tmp_path, services):
 
 def test_only_what_changed_is_redone_and_osrm_stays_quiet(tmp_path, capfd):
     steps = []
-    services = Services(progress=lambda message: steps.append(message.split()[0]))
+    cache = Cache(tmp_path / "my.osrm é" / "a.osm.pbf cache")
+    services = Services(cache=cache, progress=lambda message: steps.append(message.split()[0]))
     path = crossroads().write(tmp_path / "a.osm")
 
     def run(source, points):
