@@ -1,0 +1,65 @@
+// The page around a plan: its heading, its language, and the choice among several plans.
+
+const state = { plan: 0, choice: {}, view: null };
+const planSlot = el("div");
+const LANGUAGE_NAMES = { en: "English", id: "Indonesia" };
+
+function markChosen() {
+  for (const node of document.querySelectorAll("[data-plan]")) {
+    const chosen = Number(node.dataset.plan) === state.plan;
+    node.classList.toggle("chosen", chosen);
+    (node.querySelector("button") ?? node).setAttribute("aria-pressed", chosen);
+  }
+}
+
+function byline(trip) {
+  const parties = unique(trip.routes.map((route) => route.details.people));
+  const toWarnings = () => document.getElementById("warnings").scrollIntoView();
+  return el("p.byline",
+    el("span", joined([dateRange(trip), parties.length === 1 && parties[0] > 1 && say("people", { n: parties[0] })])),
+    el(`span.tag.${trip.status}`, say(`status.${trip.status}`)),
+    trip.warnings.length &&
+      el("button.tag.caution", { onclick: toWarnings }, say("warnings_n", { n: trip.warnings.length })));
+}
+
+function drawPlan() {
+  state.view?.stop();
+  const plan = DATA.plans[state.plan];
+  if (!plan) return;
+  const view = (state.view = new PlanView(plan, state.choice, DATA.kind === "notebook"));
+  const title = DATA.kind === "tradeoffs" ? say("plan_n", { n: state.plan + 1 })
+    : DATA.kind === "compare" && scenarioName(DATA.scenarios.find((each) => each.plan === state.plan));
+  refill(planSlot, title && el("h2.chosen-plan", title), byline(view.trip), view.node);
+  view.start();
+  markChosen();
+}
+
+function choosePlan(at) {
+  Object.assign(state, { plan: at, choice: {} });
+  drawPlan();
+}
+
+function drawPage() {
+  document.documentElement.lang = language;
+  document.body.className = `${DATA.kind}-page`;
+  const languages = Object.keys(DATA.words).map((code) => {
+    const onclick = () => {
+      language = code;
+      drawPage();
+      document.querySelector(`header [lang=${code}]`).focus();
+    };
+    return el("button", { lang: code, "aria-pressed": String(code === language), onclick }, LANGUAGE_NAMES[code]);
+  });
+  refill(document.getElementById("page"),
+    el("header",
+      el("h1", DATA.plans[0]?.name || say("untitled")),
+      el("div.segments", { role: "group", "aria-label": say("language") }, languages)),
+    el("main",
+      DATA.kind === "tradeoffs" && DATA.plans.length && tradeoffsChooser(state, choosePlan),
+      DATA.kind === "compare" && compareChooser(choosePlan),
+      planSlot));
+  drawPlan();
+}
+
+addEventListener("beforeprint", () => refill(document.getElementById("sheets"), state.view?.sheets()));
+drawPage();

@@ -1,0 +1,141 @@
+// A plan as the views read it: steps that know their route, and lines that are decoded.
+
+const MAP_COLOURS = {
+  land: "#f4f1e8", sea: "#d3e5ee", coast: "#a9c6d6", dropped: "#6b7280",
+  roads: ["#d2bf9c", "#d6cdb9", "#e0dacb"],
+};
+const ROAD_WIDTHS = [2.2, 1.5, 0.9];
+
+const isPlaced = (place) => place?.lat != null;
+const MERIDIAN = DATA.plans.flatMap((plan) => plan.places).find(isPlaced)?.lon ?? 0;
+
+/** Longitudes stay within half a turn of the trip, which may cross the antimeridian. */
+const position = ({ lat, lon }) => [lat, lon + 360 * Math.round((MERIDIAN - lon) / 360)];
+
+function decodeLine(text) {
+  const [points, here] = [[], [0, 0]];
+  for (let at = 0; at < text.length; points.push([here[0] / 1e5, here[1] / 1e5])) {
+    for (const axis of [0, 1]) {
+      let [value, shift, letter] = [0, 0, 32];
+      for (; letter >= 32; shift += 5) {
+        letter = text.charCodeAt(at++) - 63;
+        value |= (letter & 31) << shift;
+      }
+      here[axis] += value & 1 ? ~(value >> 1) : value >> 1;
+    }
+  }
+  return points;
+}
+
+const BACKDROP = DATA.backdrop && {
+  sea: DATA.backdrop.sea.map(decodeLine),
+  coast: DATA.backdrop.coast.map(decodeLine),
+  roads: DATA.backdrop.roads.map((lines) => lines.map(decodeLine)),
+};
+
+function readTrip(plan) {
+  const places = new Map(plan.places.map((place) => [place.id, place]));
+  const vehicles = unique(plan.routes.map((route) => route.vehicle));
+  const routes = plan.routes.map((given) => {
+    const shade = vehicles.length > 1 ? vehicles.indexOf(given.vehicle) : given.day - 1;
+    const route = { ...given, colour: DATA.colours[shade % DATA.colours.length] };
+    route.details = plan.vehicles?.find((vehicle) => vehicle.id === given.vehicle) ?? {};
+    let visits = 0;
+    route.steps = given.steps.map((step) => ({
+      ...step, route, site: places.get(step.place), number: step.type === "visit" ? ++visits : null,
+    }));
+    route.legs = given.legs.map((leg) => ({
+      ...leg,
+      step: route.steps[leg.step],
+      points: decodeLine(DATA.lines[leg.line]).map(([lat, lon]) => position({ lat, lon })),
+    }));
+    return route;
+  });
+  routes.sort((a, b) => a.day - b.day);
+  const dropped = plan.dropped.map((stop) => ({ ...stop, type: "dropped", site: places.get(stop.place) }));
+  const days = unique(routes.map((route) => route.day));
+  return { ...plan, places, vehicles, routes, dropped, days, name: plan.name || say("untitled") };
+}
+
+/** What the map pins: each visit, and each other place once. `steps` are those that happen there. */
+function pinsOf(trip, routes) {
+  const [visits, bases] = [[], new Map()];
+  for (const step of routes.flatMap((route) => route.steps)) {
+    if (step.type === "visit") {
+      visits.push({ site: step.site, steps: [step] });
+    } else if (step.type !== "break" && !step.at_sea) {
+      for (const id of step.type === "sail" ? [step.place, step.to] : [step.place]) {
+        if (!bases.has(id)) bases.set(id, { site: trip.places.get(id), steps: [] });
+        bases.get(id).steps.push(step);
+      }
+    }
+  }
+  return [...bases.values(), ...visits].filter((pin) => isPlaced(pin.site));
+}
+
+function badge(step) {
+  if (step.type !== "visit") return el(`span.badge.${step.type}`, icon(step.type));
+  return el("span.badge.visit", { style: `--route:${step.route.colour}` }, String(step.number));
+}
+
+function heading(step) {
+  if (step.type === "visit" || step.type === "dropped") return step.name;
+  return step.at_sea ? say("at_sea") : say(`heading.${step.type}`, { name: step.name, to: step.to_name });
+}
+
+/** The one time that a step is listed under. */
+const mainTime = (step) =>
+  ({ start: step.leave, sail: step.departs, night: step.arrive, end: step.arrive })[step.type] ?? step.begin;
+
+function routeTitle(trip, route) {
+  return joined([say("day_n", { n: route.day }), trip.vehicles.length > 1 && route.vehicle]);
+}
+
+function routeSummary(trip, { totals }) {
+  return joined([
+    say("stops", { n: totals.visits }),
+    totals.km && kilometres(totals.km),
+    totals.travel_min && duration(totals.travel_min),
+  ]);
+}
+
+function wayTo(step) {
+  if (!step.drive_min && !step.km) return "";
+  const { profile } = step.route.details;
+  const way = profile === "foot" || profile === "bicycle" ? profile : "drive";
+  return joined([say(`go.${way}`, { time: duration(step.drive_min) }), step.km && kilometres(step.km)]);
+}
+
+function timeNotes(step) {
+  const { route, type } = step;
+  const stay = ["visit", "reload", "break"].includes(type) && minutesBetween(step.begin, step.leave);
+  const waits = step.wait_min >= 1 && ["visit", "reload", "sail"].includes(type);
+  return joined([
+    waits && say("waits", { time: when(step.arrive, route), wait: duration(step.wait_min) }),
+    stay && say("until", { length: duration(stay), time: when(step.leave, route) }),
+    step.closes && say("closes", { time: when(step.closes, route) }),
+  ]);
+}
+
+function boatNotes(trip, step) {
+  if (step.type !== "sail") return null;
+  const at = (key, stamp) => say(key, { time: when(stamp, step.route) });
+  const names = step.via.map((id) => trip.places.get(id)?.name ?? id).join(", ");
+  return [
+    el("strong.deadline", at("check_in", step.check_in)),
+    el("span.note", joined([
+      step.boat, at("departs", step.departs), at("lands", step.lands), names && say("via", { names }),
+    ])),
+    el("span.note", step.next_boat ? at("next_boat", step.next_boat.departs) : say("last_boat")),
+  ];
+}
+
+const ownColumns = (site) =>
+  joined(Object.entries(site.extra ?? {}).map(([key, value]) => value != null && `${key}: ${value}`));
+
+function dateRange(trip) {
+  const dates = trip.routes.length ? trip.routes.map((route) => route.date) : [trip.start];
+  if (dates[0] === dates.at(-1)) return longDate(dates[0]);
+  const short = { weekday: "short", day: "numeric", month: "short", year: "numeric" };
+  return `${dateText(dates[0], short)} – ${dateText(dates.at(-1), short)}`;
+}
