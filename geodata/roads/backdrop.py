@@ -56,7 +56,7 @@ def _read_lines(pbf: Path) -> shapely.GeometryCollection:
     """The roads of each rank, then the coasts, each joined into as few lines as can be."""
     import osmium
 
-    from geodata.roads.survey import _lines as way_lines
+    from geodata.roads.survey import way_lines
 
     ranks = _RANKS | {f"{kind}_link": rank for kind, rank in _RANKS.items()}
     wanted = osmium.filter.TagFilter(("natural", "coastline"), *(("highway", k) for k in ranks))

@@ -76,16 +76,16 @@ def survey(pbf: Path, shown: Path, folder: Path) -> None:
             elif tag("highway") not in (None, *_UNBUILT) or tag("man_made") == "pier":
                 roads.add(way)
             if tag("natural") == "coastline":
-                coasts += _lines(way)
+                coasts += way_lines(way)
             elif tag("place") in ("island", "islet"):
-                islets += [line for line in _lines(way) if line.is_ring]
+                islets += [line for line in way_lines(way) if line.is_ring]
     if not any(roads.links):
         raise InputError(f"{shown.name} holds no roads: no way with a highway tag and its nodes.")
     _networks(roads, ferry_nodes, gate_nodes).save(folder)
     save_land(coasts, islets, folder)
 
 
-def _lines(way: osmium.osm.Way) -> list[shapely.LineString]:
+def way_lines(way: osmium.osm.Way) -> list[shapely.LineString]:
     """The parts of a way whose nodes are in the file."""
     parts: list[list[tuple[float, float]]] = [[]]
     for node in way.nodes:
