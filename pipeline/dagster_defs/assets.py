@@ -1,0 +1,137 @@
+"""The six assets. Each calls the step of its name, unless nothing that it depends on changed."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import dagster as dg
+
+from geodata.errors import InputError
+from pipeline import __version__, steps
+from pipeline.check import check_plan
+from pipeline.dagster_defs import checks, formats, metadata
+from pipeline.dagster_defs.store import Files
+from pipeline.dagster_defs.trip_run import RESOURCE_KEYS, trip_run
+from pipeline.dagster_defs.trips import trip_partitions
+from pipeline.outputs import json_bytes, render_files
+
+_COMMON: dict[str, Any] = {
+    "key_prefix": "singgah",
+    "group_name": "singgah",
+    "partitions_def": trip_partitions,
+    "required_resource_keys": RESOURCE_KEYS,
+    "code_version": __version__,
+}
+
+
+@dg.asset(kinds={"geopandas", "parquet"}, **_COMMON)
+def places(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The trip's stops, lodgings, ports and depots."""
+    with trip_run(context) as run:
+        spec = run.trip.places_spec
+        run.build(
+            lambda: formats.places_to_files(steps.places(spec, run.services)),
+            # The cache knows the age of what was fetched, so the step runs to find out.
+            again=bool(spec.geocoder) or any(source.area for source in spec.sources),
+        )
+        return run.result(metadata.of_places(run.places))
+
+
+@dg.asset(deps=[places], check_specs=checks.OF_SAILINGS, kinds={"parquet"}, **_COMMON)
+def sailings(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The boats that leave on the trip's dates."""
+    with trip_run(context) as run:
+        spec = run.trip.sailings_spec
+        run.build(lambda: formats.timetables_to_files(steps.sailings(spec, run.places)))
+        return run.result(
+            metadata.of_sailings(run.timetables), [checks.timetables_cover_trip(run.timetables)]
+        )
+
+
+@dg.asset(deps=[places, sailings], kinds={"osm", "json"}, **_COMMON)
+def roads(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The road map, fetched and prepared for each profile."""
+    with trip_run(context) as run:
+        spec = run.trip.roads_spec
+        fetched = spec.source == "auto"
+        sites = run.sites if fetched else ()
+        run.build(
+            lambda: formats.roads_to_files(steps.roads(spec, sites, run.services), spec),
+            again=fetched,
+        )
+        for warning in run.roads.warnings if run.roads else ():
+            context.log.warning(warning)
+        return run.result(metadata.of_roads(run.roads, spec.profiles))
+
+
+@dg.asset(
+    deps=[places, sailings, roads],
+    check_specs=checks.OF_MATRICES,
+    kinds={"osrm", "parquet"},
+    **_COMMON,
+)
+def matrices(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """Time and distance by road between every two places."""
+    with trip_run(context) as run:
+        spec = run.trip.matrices_spec
+        source = None if spec.files else run.roads
+        run.build(
+            lambda: formats.matrices_to_files(
+                steps.matrices(spec, run.sites, source, run.services)
+            ),
+            again=source is not None and source.kind == "server",
+        )
+        before = run.matrices if run.reused else None
+        if run.previous and not run.reused:
+            before = formats.matrices_from_files(run.previous.files)
+        results = [
+            checks.places_on_the_map(run.matrices),
+            checks.pairs_connected(run.matrices, run.sites, run.timetables),
+            checks.matrices_steady(run.matrices, before),
+        ]
+        return run.result(metadata.of_matrices(run.matrices), results)
+
+
+@dg.asset(
+    deps=[places, sailings, matrices],
+    check_specs=checks.OF_PLAN,
+    kinds={"python", "json"},
+    **_COMMON,
+)
+def plan(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The best itinerary found for the trip's goals."""
+    with trip_run(context) as run:
+        options = run.options.for_solver()
+        notes: dict[str, Any] = {"options": asdict(options)}
+
+        def make() -> Files:
+            inputs = run.trip.plan_spec, run.places, run.timetables, run.matrices
+            written = json_bytes(steps.plan(*inputs, options, context.log.info))
+            verdict = check_plan(*inputs, json.loads(written))
+            notes["faults"] = [*verdict.breaches, *verdict.wrong_totals]
+            return {"plan.json": written}
+
+        kept = run.previous.notes if run.previous else {}
+        # A schedule must not replace a plan that a person gave more time.
+        asked_anew = not run.unattended and kept.get("options") != notes["options"]
+        build = run.build(make, again=asked_anew or bool(kept.get("faults")), notes=notes)
+        results = [checks.goals_met(run.document), checks.passes_check(build.notes["faults"])]
+        return run.result(metadata.of_plan(run.document), results)
+
+
+@dg.asset(deps=[plan, roads], kinds={"geojson", "html"}, **_COMMON)
+def layers(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The plan drawn along the roads, with its report and exports. Point a GIS here."""
+    with trip_run(context) as run:
+        # The blocking check stops only the run in which the plan was made.
+        if faults := run.stored("plan").notes["faults"]:
+            raise InputError(f"The plan of {run.key} failed its check: {faults[0]}")
+        build = run.build(
+            lambda: render_files(
+                run.document, steps.layers(run.document, run.roads, run.services), run.store.formats
+            )
+        )
+        return run.result(metadata.of_layers(build.files))
+
+
+ASSETS = [places, sailings, roads, matrices, plan, layers]

@@ -1,0 +1,81 @@
+"""The job, and the sensors and schedule that keep it going. Each trip gets a run of its own."""
+
+import json
+from collections.abc import Iterable
+
+import dagster as dg
+
+from pipeline.dagster_defs.assets import ASSETS
+from pipeline.dagster_defs.trip_run import UNATTENDED_TAG
+from pipeline.dagster_defs.trips import TripFolder, stamp, trip_partitions
+
+plan_trip = dg.define_asset_job(
+    "plan_trip",
+    selection=dg.AssetSelection.assets(*ASSETS),
+    description="Bring one trip's assets up to date, redoing only what changed.",
+)
+
+
+def _registered(instance: dg.DagsterInstance) -> set[str]:
+    return set(instance.get_dynamic_partitions(str(trip_partitions.name)))
+
+
+def _run_requests(keys: Iterable[str]) -> list[dg.RunRequest]:
+    return [dg.RunRequest(partition_key=key, tags={UNATTENDED_TAG: "true"}) for key in keys]
+
+
+@dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
+def sync_trips(context: dg.SensorEvaluationContext, singgah_trips: TripFolder) -> dg.SensorResult:
+    """Keep a partition for each trip in the folder. It launches no run."""
+    found, known = singgah_trips.files().keys(), _registered(context.instance)
+    requests: list[dg.AddDynamicPartitionsRequest | dg.DeleteDynamicPartitionsRequest] = []
+    if new := sorted(found - known):
+        requests.append(trip_partitions.build_add_request(new))
+    if gone := sorted(known - found):
+        requests.append(trip_partitions.build_delete_request(gone))
+    if not requests:
+        return dg.SensorResult(skip_reason=f"All {len(known)} trips have their partitions.")
+    return dg.SensorResult(dynamic_partitions_requests=requests)
+
+
+def replan_sensor(running: bool) -> dg.SensorDefinition:
+    status = dg.DefaultSensorStatus.RUNNING if running else dg.DefaultSensorStatus.STOPPED
+
+    @dg.sensor(job=plan_trip, minimum_interval_seconds=30, default_status=status)
+    def replan_edited_trips(
+        context: dg.SensorEvaluationContext, singgah_trips: TripFolder
+    ) -> dg.SensorResult:
+        """Run each trip that is new, or any of whose files was written since the last look."""
+        before = json.loads(context.cursor or "{}")
+        now = {key: stamp(path) for key, path in singgah_trips.files().items()}
+        if not (edited := [key for key in now if now[key] != before.get(key)]):
+            return dg.SensorResult(skip_reason="No trip was edited.", cursor=json.dumps(now))
+        new = sorted(set(edited) - _registered(context.instance))
+        return dg.SensorResult(
+            run_requests=_run_requests(edited),
+            dynamic_partitions_requests=[trip_partitions.build_add_request(new)] if new else [],
+            cursor=json.dumps(now),
+        )
+
+    return replan_edited_trips
+
+
+def rebuild_schedule(cron_schedule: str, timezone: str, running: bool) -> dg.ScheduleDefinition:
+    status = dg.DefaultScheduleStatus.RUNNING if running else dg.DefaultScheduleStatus.STOPPED
+
+    @dg.schedule(
+        job=plan_trip,
+        cron_schedule=cron_schedule,
+        execution_timezone=timezone,
+        default_status=status,
+    )
+    def rebuild_matrices(
+        context: dg.ScheduleEvaluationContext, singgah_trips: TripFolder
+    ) -> list[dg.RunRequest] | dg.SkipReason:
+        """Renew OpenStreetMap data that is past its age, and re-plan the trips that it changes."""
+        keys = list(singgah_trips.files())
+        # A schedule cannot request partitions as a sensor does, and `sync_trips` may be stopped.
+        context.instance.add_dynamic_partitions(str(trip_partitions.name), keys)
+        return _run_requests(keys) or dg.SkipReason("The trips folder holds no trip.")
+
+    return rebuild_matrices

@@ -1,0 +1,185 @@
+"""The asset checks. Only a plan that fails `singgah check` stops a run; the others warn."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import dagster as dg
+import numpy as np
+from numpy.typing import NDArray
+
+from geodata.ferries import Timetables
+from pipeline.dagster_defs.metadata import MOST_ROWS, goal_table, table
+from pipeline.dagster_defs.trips import trip_partitions
+from pipeline.reading import Document
+from pipeline.steps import Matrices, Site
+from pipeline.wording import some
+
+type _Mask = NDArray[np.bool_]
+
+_SHARP_SHARE_OF_TIME = 0.25
+_SHARP_LEAST_SECONDS = 60
+_TOLERATED_SHARE_OF_PAIRS = 0.05
+
+
+def _spec(asset: str, name: str, description: str, blocking: bool = False) -> dg.AssetCheckSpec:
+    # Without partitions, a preview in Dagster 1.13, one trip's pass would hide another's failure.
+    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
+        return dg.AssetCheckSpec(
+            name,
+            asset=["singgah", asset],
+            description=description,
+            blocking=blocking,
+            partitions_def=trip_partitions,
+        )
+
+
+OF_SAILINGS = [
+    _spec("sailings", "timetables_cover_trip", "Every timetable is valid on all the trip's dates."),
+]
+OF_MATRICES = [
+    _spec("matrices", "places_on_the_map", "Every place is within reach of a road."),
+    _spec("matrices", "pairs_connected", "Roads or boats lead from every place to every other."),
+    _spec(
+        "matrices",
+        "matrices_steady",
+        f"At most {_TOLERATED_SHARE_OF_PAIRS:.0%} of pairs gained or lost their road, or moved in "
+        f"time by over {_SHARP_SHARE_OF_TIME:.0%} and a minute, since the last build.",
+    ),
+]
+OF_PLAN = [
+    _spec("plan", "passes_check", "The plan keeps every rule and its totals are right.", True),
+    _spec("plan", "goals_met", "Every goal that has a target meets it."),
+]
+
+
+def _warning(name: str, passed: bool, description: str, **metadata: Any) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        check_name=name,
+        passed=passed,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=description,
+        metadata={key: value for key, value in metadata.items() if value is not None},
+    )
+
+
+def timetables_cover_trip(timetables: Timetables) -> dg.AssetCheckResult:
+    short = [each for each in timetables.coverage if each.missing]
+    lacks = " ".join(f"{each.source} lacks {some(map(str, each.missing))}." for each in short)
+    return _warning(
+        "timetables_cover_trip",
+        not short,
+        lacks or "No timetable lacks any of the trip's dates.",
+        days_lacking=len({day for each in short for day in each.missing}),
+    )
+
+
+def places_on_the_map(matrices: Matrices) -> dg.AssetCheckResult:
+    rows = [
+        {"place": key, "profile": profile, "why": why}
+        for profile, lost in matrices.facts.off_map.items()
+        for key, why in lost.items()
+    ]
+    ids = list(dict.fromkeys(row["place"] for row in rows))
+    description = f"Off the map: {some(ids)}." if ids else "No place is off the map."
+    return _warning(
+        "places_on_the_map", not ids, description, off_the_map=len(ids), places=table(rows)
+    )
+
+
+def pairs_connected(
+    matrices: Matrices, sites: Sequence[Site], timetables: Timetables
+) -> dg.AssetCheckResult:
+    """Places off the map have their own check, and a feed's other stops are not the user's."""
+    rows = matrices.facts.rows
+    boats = {
+        (rows[boat.from_port], rows[boat.to_port])
+        for boat in timetables.sailings
+        if boat.from_port in rows and boat.to_port in rows
+    }
+    count, examples = 0, []
+    for profile, tables in matrices.tables.items():
+        lost = matrices.facts.off_map.get(profile, {})
+        ids = [site.id for site in sites if not site.from_feed and site.id not in lost]
+        own = [rows[key] for key in ids]
+        cut = ~_ways(~np.isnan(tables.seconds), boats)[np.ix_(own, own)]
+        count += int(cut.sum())
+        for start, end in _first_pairs(cut):
+            examples.append({"from": ids[start], "to": ids[end], "profile": profile})
+    named = some((f"{row['from']} → {row['to']}" for row in examples), 3)
+    description = f"No road or boat for {count:,} pairs: {named}." if count else "All are joined."
+    return _warning(
+        "pairs_connected", not count, description, pairs_with_no_way=count, pairs=table(examples)
+    )
+
+
+def _ways(road: _Mask, boats: set[tuple[int, int]]) -> _Mask:
+    """One road, or roads and boats in turn, whatever their times."""
+    ports = sorted({port for boat in boats for port in boat})
+    index = {port: number for number, port in enumerate(ports)}
+    sailed = np.zeros((len(ports), len(ports)), bool)
+    for start, end in boats:
+        sailed[index[start], index[end]] = True
+    between = road[np.ix_(ports, ports)]
+    while ((farther := sailed | _chain(sailed, between, sailed)) != sailed).any():
+        sailed = farther
+    return road | _chain(road[:, ports], sailed, road[ports])
+
+
+def _chain(first: _Mask, second: _Mask, third: _Mask) -> _Mask:
+    # NumPy multiplies floats far faster than booleans.
+    return np.linalg.multi_dot([each.astype(np.float32) for each in (first, second, third)]) > 0
+
+
+def _first_pairs(mask: _Mask) -> list[list[int]]:
+    starts = np.flatnonzero(mask.any(axis=1))[:MOST_ROWS]
+    return [[int(starts[row]), int(end)] for row, end in np.argwhere(mask[starts])[:MOST_ROWS]]
+
+
+def matrices_steady(matrices: Matrices, before: Matrices | None) -> dg.AssetCheckResult:
+    """Only the places and profiles that both builds have are compared."""
+    if before is None:
+        return _warning("matrices_steady", True, "There is no earlier build to compare with.")
+    ids = [key for key in matrices.facts.rows if key in before.facts.rows]
+    share, examples = 0.0, []
+    for profile in (each for each in matrices.tables if each in before.tables and len(ids) > 1):
+        old, new = (_seconds(each, profile, ids) for each in (before, matrices))
+        limit = np.maximum(_SHARP_SHARE_OF_TIME * old, _SHARP_LEAST_SECONDS)
+        moved = (np.abs(new - old) > limit) | (np.isnan(old) != np.isnan(new))
+        # Pairs on two islands never move, and must not dilute those that can.
+        with_roads = int((~np.isnan(old) | ~np.isnan(new)).sum()) - len(ids)
+        share = max(share, int(moved.sum()) / max(with_roads, 1))
+        for start, end in _first_pairs(moved):
+            times = {"minutes before": old[start, end] / 60, "minutes now": new[start, end] / 60}
+            examples.append({"from": ids[start], "to": ids[end], "profile": profile, **times})
+    return _warning(
+        "matrices_steady",
+        share <= _TOLERATED_SHARE_OF_PAIRS,
+        f"{share:.0%} of pairs moved sharply since the last build.",
+        share_moved=share,
+        pairs=table(examples),
+    )
+
+
+def _seconds(matrices: Matrices, profile: str, ids: Sequence[str]) -> NDArray[np.float64]:
+    rows = [matrices.facts.rows[key] for key in ids]
+    return matrices.tables[profile].seconds[np.ix_(rows, rows)]
+
+
+def passes_check(faults: Sequence[str]) -> dg.AssetCheckResult:
+    listed = table([{"fault": fault} for fault in faults])
+    return dg.AssetCheckResult(
+        check_name="passes_check",
+        passed=not faults,
+        severity=dg.AssetCheckSeverity.ERROR,
+        description=faults[0] if faults else "No rule is broken and no total is wrong.",
+        metadata={"faults": len(faults)} | ({"found": listed} if listed else {}),
+    )
+
+
+def goals_met(document: Document) -> dg.AssetCheckResult:
+    missed = [goal for goal in document["goals"] if not goal["met"]]
+    description = f"Missed: {some(g['text'] for g in missed)}." if missed else "No goal is missed."
+    return _warning(
+        "goals_met", not missed, description, missed=len(missed), goals=goal_table(missed)
+    )

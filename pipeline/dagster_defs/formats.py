@@ -1,0 +1,166 @@
+"""Each step's result as files in open formats, and back again without loss."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from geodata.cache import Cache, content_key
+from geodata.ferries import Coverage, Timetables, sailing_from_record, sailing_to_record
+from geodata.places import Place, PlaceTable, place_from_record, place_to_record
+from geodata.roads import RoadSource
+from pipeline.dagster_defs.store import Files
+from pipeline.matrices import Matrices, MatrixFacts, Tables
+from pipeline.outputs import json_bytes
+from pipeline.trip import RoadsSpec
+
+_FETCHED_MAP = "overpass.json.gz"
+_GEOPARQUET = {
+    "version": "1.1.0",
+    "primary_column": "geometry",
+    "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"]}},
+}
+_PLACE_TYPES = {"lat": "double", "lon": "double", "row": "int64"}
+_PLACE_TYPES |= {"split": "bool", "required": "bool"}
+_PLACE_COLUMNS = pa.schema(
+    (name, _PLACE_TYPES.get(name, "string")) for name in place_to_record(Place("", ""))
+)
+_SAILING_COLUMNS = pa.schema(
+    [
+        *((name, "string") for name in ("from_port", "to_port", "departs", "arrives", "name")),
+        *(("fare", "string"), ("vehicle_fare", "string"), ("vehicles", "bool")),
+        ("via", pa.list_(pa.string())),
+    ]
+)
+
+
+def _parquet(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd")
+    return sink.getvalue().to_pybytes()
+
+
+def _table(data: bytes, columns: Sequence[str] | None = None) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(data)).read(columns)
+
+
+def _geoparquet(places: Sequence[Place]) -> bytes:
+    from shapely import Point
+
+    points = [None if place.lat is None else Point(place.lon, place.lat).wkb for place in places]
+    table = pa.Table.from_pylist([place_to_record(place) for place in places], _PLACE_COLUMNS)
+    table = table.append_column("geometry", pa.array(points, pa.binary()))
+    return _parquet(table.replace_schema_metadata({"geo": json.dumps(_GEOPARQUET)}))
+
+
+def _places(data: bytes) -> tuple[Place, ...]:
+    return tuple(map(place_from_record, _table(data).to_pylist()))
+
+
+def places_to_files(table: PlaceTable) -> Files:
+    return {
+        "places.parquet": _geoparquet(table.places),
+        "places.json": json_bytes({"warnings": table.warnings}),
+    }
+
+
+def places_from_files(files: Files) -> PlaceTable:
+    warnings = json.loads(files["places.json"])["warnings"]
+    return PlaceTable(_places(files["places.parquet"]), tuple(warnings))
+
+
+def timetables_to_files(timetables: Timetables) -> Files:
+    records = [sailing_to_record(sailing) for sailing in timetables.sailings]
+    facts = {
+        "coverage": [asdict(coverage) for coverage in timetables.coverage],
+        "located": [port.id for port in timetables.located],
+        "warnings": timetables.warnings,
+    }
+    return {
+        "sailings.parquet": _parquet(pa.Table.from_pylist(records, _SAILING_COLUMNS)),
+        "ports.parquet": _geoparquet([*timetables.located, *timetables.ports]),
+        "sailings.json": json.dumps(facts, indent=1, default=date.isoformat).encode(),
+    }
+
+
+def timetables_from_files(files: Files) -> Timetables:
+    facts, ports = json.loads(files["sailings.json"]), _places(files["ports.parquet"])
+    coverage = (
+        Coverage(
+            each["source"],
+            each["first"] and date.fromisoformat(each["first"]),
+            each["last"] and date.fromisoformat(each["last"]),
+            tuple(map(date.fromisoformat, each["missing"])),
+        )
+        for each in facts["coverage"]
+    )
+    return Timetables(
+        sailings=tuple(map(sailing_from_record, _table(files["sailings.parquet"]).to_pylist())),
+        ports=ports[len(facts["located"]) :],
+        located=ports[: len(facts["located"])],
+        coverage=tuple(coverage),
+        warnings=tuple(facts["warnings"]),
+    )
+
+
+def roads_to_files(source: RoadSource | None, spec: RoadsSpec) -> Files:
+    """A fetched map is stored too, since the next step may run on a machine that lacks it."""
+    if source is None:
+        return {"roads.json": json_bytes(None)}
+    facts = {key: value for key, value in asdict(source).items() if key != "location"}
+    fetched = {_FETCHED_MAP: Path(source.location).read_bytes()} if spec.source == "auto" else {}
+    return {"roads.json": json_bytes(facts), **fetched}
+
+
+def roads_from_files(files: Files, spec: RoadsSpec, cache: Cache) -> RoadSource | None:
+    if (facts := json.loads(files["roads.json"])) is None:
+        return None
+    source = RoadSource(**facts | {"warnings": tuple(facts["warnings"])})
+    if _FETCHED_MAP in files:
+
+        def restore(folder: Path) -> None:
+            (folder / _FETCHED_MAP).write_bytes(files[_FETCHED_MAP])
+
+        folder = cache.get("maps", content_key("stored", source.digest), source.name, restore)
+        return replace(source, location=str(folder / _FETCHED_MAP))
+    if isinstance(spec.source, Path):
+        return replace(source, location=str(spec.source.absolute()))
+    return replace(source, location=str(spec.source).rstrip("/") if source.kind == "server" else "")
+
+
+def matrices_to_files(matrices: Matrices) -> Files:
+    """A row for each pair, origin by origin. Places at one address go by the first one's id."""
+    firsts = {row: key for key, row in reversed(matrices.facts.rows.items())}
+    ids = pa.array([firsts[row] for row in range(len(firsts))], pa.string())
+    rows = np.arange(len(ids), dtype=np.int32)
+    pairs = {
+        "from": pa.DictionaryArray.from_arrays(np.repeat(rows, len(rows)), ids),
+        "to": pa.DictionaryArray.from_arrays(np.tile(rows, len(rows)), ids),
+    }
+    facts = {"profiles": list(matrices.tables), **asdict(matrices.facts)}
+    files = {"matrices.json": json_bytes(facts)}
+    for profile, tables in matrices.tables.items():
+        values = {
+            name: pa.array(matrix.ravel(), pa.float64(), from_pandas=True)
+            for name, matrix in tables._asdict().items()
+            if matrix is not None
+        }
+        files[f"{profile}.parquet"] = _parquet(pa.table(pairs | values))
+    return files
+
+
+def matrices_from_files(files: Files) -> Matrices:
+    facts = json.loads(files["matrices.json"])
+    tables = {}
+    for profile in facts.pop("profiles"):
+        table = _table(files[f"{profile}.parquet"], Tables._fields)
+        size = math.isqrt(table.num_rows)
+        columns = {name: table[name].to_numpy().reshape(size, size) for name in table.column_names}
+        tables[profile] = Tables(**columns)
+    return Matrices(tables, MatrixFacts(**facts))

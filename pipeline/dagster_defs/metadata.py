@@ -1,0 +1,186 @@
+"""What each asset shows in the UI. Numbers keep their names, so that Dagster plots them."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import numpy as np
+
+from geodata.ferries import Timetables
+from geodata.places import KINDS, PlaceTable
+from geodata.roads import RoadSource
+from pipeline.dagster_defs.sketch import sketch_layers, sketch_places
+from pipeline.dagster_defs.store import Files
+from pipeline.matrices import Matrices
+from pipeline.reading import Document, Json
+from pipeline.wording import figure
+
+type Metadata = dict[str, Any]
+
+MOST_ROWS = 20
+_PLOTTED = ("visits", "score", "km", "travel_min", "duration_min", "cost", "days", "vehicles")
+_MATRIX_PREVIEW = 5
+
+
+def table(rows: Iterable[Mapping[str, object]], most: int = MOST_ROWS) -> dg.MetadataValue | None:
+    """The first rows, if there are any. A table, unlike Markdown, leaves users' text as text."""
+    shown = [{key: _cell(value) for key, value in row.items()} for row in islice(rows, most)]
+    if not shown:
+        return None
+    schema = dg.TableSchema([dg.TableColumn(name) for name in shown[0]])
+    return dg.MetadataValue.table([dg.TableRecord(dict(row)) for row in shown], schema)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return "no road" if math.isnan(value) else figure(value)
+    return "" if value is None else str(value)
+
+
+def _filled(metadata: Metadata, warnings: Sequence[str] = ()) -> Metadata:
+    metadata["warnings"] = table({"warning": warning} for warning in warnings)
+    return {key: value for key, value in metadata.items() if value is not None}
+
+
+def of_places(places: PlaceTable) -> Metadata:
+    kinds = Counter(kind for place in places.places for kind in place.kinds)
+    preview = (
+        {"id": place.id, "name": place.name, "kind": " ".join(sorted(place.kinds))}
+        | {"minutes": place.minutes, "hours": place.hours, "score": place.score}
+        for place in places.places
+    )
+    return _filled(
+        {
+            "dagster/partition_row_count": len(places.places),
+            **{f"{kind}s": kinds[kind] for kind in KINDS},
+            "map": sketch_places(places.places),
+            "preview": table(preview, 10),
+        },
+        places.warnings,
+    )
+
+
+def of_sailings(timetables: Timetables) -> Metadata:
+    boats = timetables.sailings
+    preview = (
+        {"from": boat.from_port, "to": boat.to_port, "boat": boat.name, "fare": float(boat.fare)}
+        | {"departs": f"{boat.departs:%a %d %b %H:%M}", "arrives": f"{boat.arrives:%a %d %b %H:%M}"}
+        for boat in boats
+    )
+    coverage = (
+        {"timetable": each.source, "from": each.first or "any date", "to": each.last or "any date"}
+        for each in timetables.coverage
+    )
+    return _filled(
+        {
+            "dagster/partition_row_count": len(boats),
+            "ports": len({port for boat in boats for port in (boat.from_port, boat.to_port)}),
+            "crossings": len({(boat.from_port, boat.to_port) for boat in boats}),
+            "timetables": table(coverage),
+            "preview": table(preview, 10),
+        },
+        timetables.warnings,
+    )
+
+
+def of_roads(source: RoadSource | None, profiles: Sequence[str]) -> Metadata:
+    if source is None:
+        return {"source": "none: the trip has its own matrices"}
+    is_file = source.kind == "file"
+    return _filled(
+        {
+            "source": source.name,
+            "kind": source.kind,
+            "profiles": ", ".join(profiles) or None,
+            "megabytes": round(Path(source.location).stat().st_size / 1e6, 3) if is_file else None,
+        },
+        source.warnings,
+    )
+
+
+def of_matrices(matrices: Matrices) -> Metadata:
+    """The times are those of the first profile."""
+    facts, seconds = matrices.facts, next(iter(matrices.tables.values())).seconds
+    driven = seconds[seconds > 0]
+    shown = dict(islice(facts.rows.items(), _MATRIX_PREVIEW))
+    preview = (
+        {"minutes from": key} | {f"to {to}": seconds[row, end] / 60 for to, end in shown.items()}
+        for key, row in shown.items()
+    )
+    return _filled(
+        {
+            "source": facts.source,
+            "profiles": ", ".join(matrices.tables),
+            "places": len(facts.rows),
+            "pairs_with_no_road": int(np.isnan(seconds).sum()),
+            "mean_minutes": round(float(driven.mean()) / 60, 2) if driven.size else None,
+            "longest_minutes": round(float(driven.max()) / 60, 2) if driven.size else None,
+            "farthest_snap_m": max(map(float, facts.snap_m.values()), default=None),
+            "preview": table(preview),
+        },
+        facts.warnings,
+    )
+
+
+def goal_table(goals: Sequence[Json]) -> dg.MetadataValue | None:
+    def row(goal: Json) -> Json:
+        aimed = goal["target"] is not None
+        return (
+            {"priority": "hard" if goal["hard"] else goal["priority"], "goal": goal["text"]}
+            | {key: goal[key] for key in ("target", "achieved")}
+            | {key: goal[key] if aimed else None for key in ("under", "over")}
+            | {key: goal[key] for key in ("met", "proven")}
+        )
+
+    return table(map(row, goals), len(goals))
+
+
+def of_plan(document: Document) -> Metadata:
+    totals = document["totals"]
+    plotted = [*_PLOTTED, *(goal["measure"] for goal in document["goals"])]
+    routes = (
+        {key: route[key] for key in ("vehicle", "date")}
+        | {key: route["totals"][key] for key in ("visits", "km")}
+        | {"route": _calls(route)}
+        for route in document["routes"]
+    )
+    dropped = (
+        {"stop": stop["name"], "reason": stop["reason"], "why": stop["message"]}
+        for stop in document["dropped"]
+    )
+    return _filled(
+        {
+            "status": document["status"],
+            "goals": goal_table(document["goals"]),
+            "routes": table(routes),
+            **{measure: float(totals[measure]) for measure in plotted if measure in totals},
+            "stops_dropped": len(document["dropped"]),
+            "dropped": table(dropped),
+            "totals": dg.MetadataValue.json(totals),
+        },
+        document["warnings"],
+    )
+
+
+def _calls(route: Json) -> str:
+    names = [step["name"] for step in route["steps"] if step["type"] != "break"]
+    return " → ".join(names if len(names) <= 12 else [*names[:10], "…", names[-1]])
+
+
+def of_layers(files: Files) -> Metadata:
+    features = json.loads(files["plan.geojson"])["features"]
+    counts = Counter(feature["properties"]["layer"] for feature in features)
+    return _filled(
+        {
+            "map": sketch_layers(features),
+            **{f"{layer}_features": counts[layer] for layer in ("stops", "legs", "dropped")},
+            "files": table({"file": name, "kB": len(data) / 1000} for name, data in files.items()),
+        }
+    )

@@ -1,0 +1,176 @@
+"""One step of one trip's run: what it depends on, whether that changed, and how it may fail."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, Literal
+
+import dagster as dg
+
+from geodata.errors import InputError, ServiceError
+from geodata.ferries import Timetables
+from geodata.places import PlaceTable
+from geodata.roads import RoadSource
+from geodata.services import Services
+from pipeline import __version__, steps
+from pipeline.dagster_defs import formats
+from pipeline.dagster_defs.resources import RunOptions
+from pipeline.dagster_defs.store import Build, Files, OutputStore
+from pipeline.outputs import check_formats
+from pipeline.reading import Document
+from pipeline.trip import Trip, fingerprint, load_trip
+from routing.errors import RoutingError
+
+type Asset = Literal["places", "sailings", "roads", "matrices", "plan", "layers"]
+
+RESOURCE_KEYS = {f"singgah_{name}" for name in ("trips", "store", "cache", "services", "options")}
+UNATTENDED_TAG = "singgah/unattended"
+
+_LASTING_OS_ERRORS = (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError)
+
+
+class TripRun:
+    """Gives a step the stored results of earlier ones, and refuses any that is out of date."""
+
+    def __init__(self, context: dg.AssetExecutionContext) -> None:
+        self._context = context
+        self._builds: dict[Asset, Build] = {}
+        self._outcome = "reused"
+        self.asset: Asset = context.asset_key.path[-1]  # type: ignore[assignment]
+        self.key = context.partition_key
+        self.options: RunOptions = context.resources.singgah_options
+        self.store: OutputStore = context.resources.singgah_store
+        self.unattended = UNATTENDED_TAG in context.run.tags
+
+    @cached_property
+    def trip(self) -> Trip:
+        path = self._context.resources.singgah_trips.file(self.key)
+        return load_trip(path, self.options.overrides)
+
+    @cached_property
+    def services(self) -> Services:
+        resources = self._context.resources
+        cache = resources.singgah_cache.open()
+        return resources.singgah_services.open(cache, self.unattended, self._context.log.info)
+
+    @cached_property
+    def places(self) -> PlaceTable:
+        return formats.places_from_files(self.stored("places").files)
+
+    @cached_property
+    def timetables(self) -> Timetables:
+        return formats.timetables_from_files(self.stored("sailings").files)
+
+    @cached_property
+    def sites(self) -> tuple[steps.Site, ...]:
+        return steps.sites(self.places, self.timetables)
+
+    @cached_property
+    def roads(self) -> RoadSource | None:
+        files = self.stored("roads").files
+        return formats.roads_from_files(files, self.trip.roads_spec, self.services.cache)
+
+    @cached_property
+    def matrices(self) -> steps.Matrices:
+        return formats.matrices_from_files(self.stored("matrices").files)
+
+    @cached_property
+    def document(self) -> Document:
+        return json.loads(self.stored("plan").files["plan.json"])
+
+    @cached_property
+    def previous(self) -> Build | None:
+        """What the store held of this step's own asset."""
+        return self.store.read(self.asset, self.key)
+
+    @property
+    def reused(self) -> bool:
+        return self._outcome == "reused"
+
+    def stored(self, asset: Asset) -> Build:
+        if asset not in self._builds:
+            build = self.store.read(asset, self.key)
+            if build is None or build.recipe != self._recipe(asset):
+                state = "out of date" if build else "missing from the store, or damaged"
+                raise InputError(
+                    f"The asset '{asset}' of {self.key} is {state}. "
+                    f"Materialize it together with '{self.asset}'."
+                )
+            self._builds[asset] = build
+        return self._builds[asset]
+
+    def build(
+        self,
+        make: Callable[[], Files],
+        *,
+        again: bool = False,
+        notes: Mapping[str, Any] | None = None,
+    ) -> Build:
+        """Call `make` and store its files, unless they are stored already and `again` is false.
+
+        `make` may add to `notes`.
+        """
+        recipe, build = self._recipe(self.asset), self.previous
+        if again or self.options.force or build is None or build.recipe != recipe:
+            build = Build(make(), recipe, dict(notes or {}))
+            # Otherwise the result of one input could be stored as that of another.
+            if TripRun(self._context)._recipe(self.asset) != recipe:
+                raise InputError(f"{self.key} changed while '{self.asset}' was made. Run it again.")
+            same = self.previous is not None and self.previous.digests == build.digests
+            self._outcome = "unchanged" if same else "built"
+            self.store.write(self.asset, self.key, build, self.previous)
+        else:
+            self._context.log.info(f"Nothing that '{self.asset}' depends on has changed.")
+        self._builds[self.asset] = build
+        return build
+
+    def result(
+        self, metadata: Mapping[str, Any], checks: Sequence[dg.AssetCheckResult] = ()
+    ) -> dg.MaterializeResult:
+        uri = dg.MetadataValue.path(self.store.uri(self.asset, self.key))
+        return dg.MaterializeResult(
+            data_version=dg.DataVersion(self.stored(self.asset).data_version),
+            metadata={"outcome": self._outcome, **metadata, "dagster/uri": uri},
+            check_results=checks,
+        )
+
+    def _recipe(self, asset: Asset) -> str:
+        return fingerprint(__version__, *self._ingredients(asset))
+
+    def _ingredients(self, asset: Asset) -> Sequence[object]:
+        trip = self.trip
+        match asset:
+            case "places":
+                return [trip.places_spec]
+            case "sailings":
+                return [trip.sailings_spec, *self._versions("places")] if trip.ferries else []
+            case "roads":
+                return [trip.roads_spec, self.sites if trip.roads_spec.source == "auto" else None]
+            case "matrices":
+                return [trip.matrices_spec, self.sites, None if trip.matrices else self._map()]
+            case "plan":
+                return [trip.plan_spec, *self._versions("places", "sailings", "matrices")]
+            case "layers":
+                return [*self._versions("plan"), self._map(), check_formats(self.store.formats)]
+
+    def _versions(self, *assets: Asset) -> list[str]:
+        return [self.stored(asset).data_version for asset in assets]
+
+    def _map(self) -> tuple[str, str] | None:
+        """Without its warnings: a failure to renew the map changes no road."""
+        return (self.roads.name, self.roads.digest) if self.roads else None
+
+
+@contextmanager
+def trip_run(context: dg.AssetExecutionContext) -> Iterator[TripRun]:
+    """Passing faults are retried. Bad input and impossible trips fail at once, and say why."""
+    run = TripRun(context)
+    try:
+        yield run
+    except (InputError, RoutingError, *_LASTING_OS_ERRORS) as error:
+        notes = (f"Note: {note}" for note in getattr(error, "__notes__", ()))
+        raise dg.Failure("\n".join([str(error), *notes]), allow_retries=False) from None
+    except (ServiceError, OSError) as error:
+        wait = run.options.retry_seconds * 2**context.retry_number
+        raise dg.RetryRequested(max_retries=run.options.retries, seconds_to_wait=wait) from error
