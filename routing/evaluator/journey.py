@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from routing.evaluator import rules
 from routing.evaluator.days import Call, Day, split_days
 from routing.evaluator.loads import Trip, load_trips, overloads
-from routing.evaluator.timing import DayTimes, Timed, push_through, schedule_day
+from routing.evaluator.timing import DayTimes, Task, Timed, push_through, schedule_day
 from routing.measures import COSTS, END
 from routing.plan import HOME, Breach, Itinerary, Route, Step
-from routing.problem import Problem
+from routing.problem import Problem, Vehicle
 
 # The items of a day whose only call is a night at home or the end.
 _STAYS_HOME = ([HOME], [None])
@@ -34,6 +34,20 @@ def follow(problem: Problem, vehicle: int, itinerary: Itinerary) -> Journey:
     return _Walk(problem, vehicle, itinerary).finish()
 
 
+def _has_stay(day: Day) -> bool:
+    return any(call.kind == "visit" and call.task.rest for call in day.calls)
+
+
+def _on_its_day(problem: Problem, vehicle: Vehicle, day: int, call: Call) -> Task:
+    """The task with only the windows of this day. A boat keeps its one departure."""
+    if call.kind not in ("visit", "reload") or day >= problem.days:
+        return call.task
+    begins, ends = problem.midnights[day : day + 2]
+    ends = max(ends - 1, problem.shift(vehicle, day)[1])
+    spans = [(first, last) for first, last in call.task.begins if first <= ends and last >= begins]
+    return call.task._replace(begins=spans)
+
+
 class _Walk:
     def __init__(self, problem: Problem, index: int, itinerary: Itinerary) -> None:
         self.problem, self.index, self.vehicle = problem, index, problem.vehicles[index]
@@ -44,6 +58,7 @@ class _Walk:
         self.cells: dict[tuple[int, int], Counter[str]] = {}
         self.load = self.trips[0].load_out
         self.free_at = 0
+        self.late_days: set[int] = set()
         self.first_departure: int | None = None
         self.idle_since: int | None = None
 
@@ -90,8 +105,11 @@ class _Walk:
         breaks = [pause for pause in self.vehicle.breaks if pause.day == day.number]
         if times := schedule_day(tasks, day.ready, breaks):
             return times
+        # One missed closing is one breach: nobody waits for the next day's opening.
+        tasks = [_on_its_day(self.problem, self.vehicle, day.number, call) for call in day.calls]
         times = push_through(tasks, day.ready)
-        self._note(rules.lateness(self.problem, self.vehicle, day, times), day.number)
+        self._note(rules.lateness(self.problem, self.vehicle, day, tasks, times), day.number)
+        self.late_days.add(day.number)
         return times
 
     def _add_route(self, day: Day) -> None:
@@ -117,13 +135,14 @@ class _Walk:
             then["wait_min"] += timed.begin - timed.arrive
             clock, self.free_at = done, leave
             self._do(call, route.steps[-1], then)
+        if day.number in self.late_days and day.calls[-1].kind == "night" and not _has_stay(day):
+            self.free_at = 0  # The next day is judged by itself.
         routes.append(route)
 
     def _last_moment(self, day: Day, times: DayTimes) -> int:
         """When the working day is over: a stay that runs on is not work past the day's hours."""
         closes = self.problem.shift(self.vehicle, day.number)[1]
-        stays = any(call.kind == "visit" and call.task.rest for call in day.calls)
-        return max(times.start, min(times.end, closes)) if stays else times.end
+        return max(times.start, min(times.end, closes)) if _has_stay(day) else times.end
 
     def _drive(self, day: Day, call: Call, timed: Timed, route: Route) -> None:
         cell, ahead = self._cell(day, call.trip), call.task.drive

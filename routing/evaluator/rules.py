@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from routing.evaluator.days import Call, Day
 from routing.evaluator.loads import Trip
-from routing.evaluator.timing import DayTimes, first_begin
+from routing.evaluator.timing import DayTimes, Task, first_begin
 from routing.plan import HOME, Breach, Route
 from routing.problem import ANYWHERE, FOREVER, Problem, Vehicle
 
@@ -20,30 +20,42 @@ def _label(problem: Problem, call: Call) -> str:
     return problem.name(call.place)
 
 
-def lateness(problem: Problem, vehicle: Vehicle, day: Day, times: DayTimes) -> list[Breach]:
+def lateness(
+    problem: Problem, vehicle: Vehicle, day: Day, tasks: Sequence[Task], times: DayTimes
+) -> list[Breach]:
     """Why a day that cannot be timed is late, judged by its earliest times."""
     breaches = []
-    closes = problem.shift(vehicle, day.number)[1]
-    for call, (arrive, begin, _) in zip(day.calls, times.tasks, strict=True):
-        task, name = call.task, _label(problem, call)
+    for call, task, (arrive, begin, _) in zip(day.calls, tasks, times.tasks, strict=True):
+        name = _label(problem, call)
         reached = f"{name} is reached at {problem.clock(arrive)}"
-        # A window on a later day is no help to this one, unless none came before.
-        passed = [last for _, last in task.begins if last < arrive]
-        missed = first_begin(task.begins, arrive) is None or (passed and begin > closes >= arrive)
-        if missed and not passed:
-            breaches.append(Breach("closed", f"{name} is never open long enough", name))
-        elif missed:
-            late = _minutes(problem, arrive - passed[-1])
+        if not task.begins:
+            breaches.append(Breach("closed", _not_today(problem, day.number, call), name))
+        elif first_begin(task.begins, arrive) is None:
+            last = task.begins[-1][1]
+            late = _minutes(problem, arrive - last)
             rule, what = ("boat", "check-in") if call.kind == "sail" else ("closed", "latest begin")
-            message = f"{reached}, {late:g} min after the {what} at {problem.clock(passed[-1])}"
+            message = f"{reached}, {late:g} min after the {what} at {problem.clock(last)}"
             breaches.append(Breach(rule, message, name, late))
         elif begin > task.deadline:
             late = _minutes(problem, begin - task.deadline)
             if begin > arrive:
                 reached += f" but cannot begin before {problem.clock(begin)}"
-            message = f"{reached}, {late:g} min too late for the hours of {vehicle.id}"
+            by_end = call.kind == "end" and task.deadline == vehicle.end_by
+            limit = "end_by" if by_end else "hours"
+            message = f"{reached}, {late:g} min too late for the {limit} of {vehicle.id}"
             breaches.append(Breach("hours", message, name, late))
     return breaches or [Breach("break", f"{vehicle.id} has no time to take its break")]
+
+
+def _not_today(problem: Problem, day: int, call: Call) -> str:
+    name = _label(problem, call)
+    if call.kind == "visit" and call.item is not None:
+        stop = problem.stops[call.item]
+        if stop.days is not None and day not in stop.days:
+            return f"{name} may not be visited on day {day + 1}"
+        if problem.day_of(stop.ready) > day:
+            return f"{name} is not ready on day {day + 1}"
+    return f"{name} is not open long enough on day {day + 1}"
 
 
 def route_breaches(problem: Problem, route: Route) -> Iterator[Breach]:

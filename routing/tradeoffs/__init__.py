@@ -3,27 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from routing import exact, explain
-from routing.engine import Budget, Outcome
+from routing import explain
 from routing.errors import NoPlanFound
-from routing.evaluator import evaluate
 from routing.goals import Goal
-from routing.plan import Evaluation, Itineraries, Plan
+from routing.plan import Plan
 from routing.problem import Problem
-from routing.solver import Engine, find, interruptible, make_budget
+from routing.solver import Engine, interruptible, make_budget
 from routing.tradeoffs.survey import Survey
 
-__all__ = [
-    "Budget",
-    "Evaluation",
-    "Front",
-    "Itineraries",
-    "Outcome",
-    "evaluate",
-    "exact",
-    "find",
-    "tradeoffs",
-]
+__all__ = ["Front", "tradeoffs"]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,81 @@
+from dataclasses import replace
+from math import log, log1p, sqrt
+from statistics import NormalDist
+
+import pytest
+
+from routing import BadProblem, Stop, evaluate
+from routing.delays import simulate_delays
+from tests.routing.builders import along, at, boat, car, daily, steps, trip
+from tests.routing.enumeration import valid_plans
+from tests.routing.random_trips import FAMILIES, tiny_trip
+
+
+def within(planned, allowed, spread=0.2):
+    """The chance that a lognormal time with this mean is at most `allowed`."""
+    sigma = sqrt(log1p(spread**2))
+    return NormalDist(-(sigma**2) / 2, sigma).cdf(log(allowed / planned))
+
+
+def to_the_boat():
+    """An hour's drive to a check-in at 09:15, from hours that begin at 08:00."""
+    sailings = [boat(1, 2, at("09:45"), at("11:00"))]
+    roads, names = along(0, 30, (1, 0)), ["home", "quay", "jetty"]
+    problem = trip(roads, [Stop("beach", 2)], [car(end=2)], sailings=sailings, place_names=names)
+    return problem, evaluate(problem, [steps("s0 v0")])
+
+
+def test_a_late_start_leaves_a_boat_no_slack_and_leaving_early_buys_some():
+    delays = simulate_delays(*to_the_boat(), runs=20_000)
+    assert delays.chance == pytest.approx(within(60, 60), abs=0.01)
+    assert delays.chance_leaving_early == pytest.approx(within(60, 75), abs=0.01)
+    weakest = delays.weakest
+    assert (weakest.kind, weakest.place, weakest.slack_min) == ("boat", "quay", 0)
+    assert "20%" in delays.summary and "begins 15 min earlier" in delays.summary
+
+
+def test_a_buffer_counts_as_slack_against_the_real_deadline():
+    problem, _ = to_the_boat()
+    buffered = replace(problem, sailings=[replace(problem.sailings[0], check_in=at("09:05"))])
+    delays = simulate_delays(problem, evaluate(buffered, [steps("s0 v0")]), runs=20_000)
+    assert delays.weakest.slack_min == 10
+    assert delays.chance == pytest.approx(within(60, 70), abs=0.01)
+
+
+def test_connections_come_weakest_first():
+    museum = Stop("museum", 1, duration=60, openings=daily("08:00", "10:05"))
+    problem = trip(along(0, 30), [museum], [car(hours=("08:00", "11:30"))])
+    delays = simulate_delays(problem, evaluate(problem, [steps("v0")]))
+    assert [(c.kind, c.slack_min) for c in delays.connections] == [("closing", 5), ("hours", 30)]
+    assert delays.chance <= delays.weakest.chance < 0.8
+
+
+def test_the_last_visit_of_a_free_end_is_bound_by_the_hours():
+    problem = trip(along(0), [Stop("a", 0, duration=540)], [car(end=-1)])
+    delays = simulate_delays(problem, evaluate(problem, [steps("v0")]), runs=20_000)
+    assert delays.chance == pytest.approx(within(540, 600), abs=0.01)
+
+
+def test_a_plan_with_room_to_spare_has_no_weak_connection():
+    problem = trip(along(0, 5), [Stop("a", 1, duration=10)])
+    delays = simulate_delays(problem, evaluate(problem, [steps("v0")]))
+    assert (delays.chance, delays.weakest) == (1, None)
+
+
+def test_the_seed_decides_the_runs():
+    one, again, other = (simulate_delays(*to_the_boat(), seed=seed) for seed in (1, 1, 2))
+    assert one == again != other
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_without_delays_every_valid_plan_holds(family):
+    for seed in range(16):
+        problem = tiny_trip(seed, family, limit=300)
+        for plan in valid_plans(problem)[::10]:
+            delays = simulate_delays(problem, plan, spread=0, runs=1)
+            assert delays.chance == delays.chance_leaving_early == 1
+
+
+def test_a_negative_spread_is_refused():
+    with pytest.raises(BadProblem, match="spread"):
+        simulate_delays(*to_the_boat(), spread=-1)
