@@ -1,20 +1,29 @@
 """The exact engine: it proves a plan best, level by level, or proves that there is none."""
 
-from contextlib import suppress
-
 from routing.engine import Budget, Outcome
 from routing.errors import BadProblem
-from routing.exact import labels
-from routing.exact.effort import Effort, GiveUp
+from routing.exact import labels, sizing
+from routing.exact.effort import Effort
 from routing.plan import Itineraries
 from routing.problem import Problem
 
 __all__ = ["any_plan", "in_reach", "is_small", "run"]
 
+_SMALL_MODEL = 200
+_MODEL_IN_REACH = 1_500
+_LARGEST_MODEL = 60_000
+_SMALL_SWEEP = 600_000
+_LARGEST_SWEEP = 3_000_000
+_LABELS_SHARE = 0.85
+
 
 def run(problem: Problem, budget: Budget, hint: Itineraries | None = None) -> Outcome:
-    if _arcs(problem) > 100_000 and hint is None:
-        raise BadProblem("this trip is too large for the exact engine; use auto or search")
+    """The best plan found and how much of it is proven. Refuses a huge problem with no hint."""
+    if hint is None and sizing.arcs(problem) > _LARGEST_MODEL and not _sweeps(problem):
+        raise BadProblem(
+            f"this trip is too large for the exact engine, with about {sizing.arcs(problem):,} "
+            f"possible legs where it takes {_LARGEST_MODEL:,}; use the engine auto or search"
+        )
     return _work(Effort(problem, budget), hint)
 
 
@@ -24,28 +33,55 @@ def any_plan(problem: Problem, budget: Budget) -> Outcome:
 
 
 def is_small(problem: Problem) -> bool:
-    return _arcs(problem) <= 300 or (labels.suits(problem) and len(problem.stops) <= 13)
+    """Whether a full proof within a few seconds is likely."""
+    stops = len(problem.stops)
+    if labels.can_tour(problem):
+        if sizing.wants_detours(problem):
+            return stops <= 9
+        required = sum(stop.required for stop in problem.stops)
+        return stops <= 25 and (required <= 16 or not sizing.has_openings(problem))
+    if labels.can_sweep(problem) and stops <= 14 and sizing.stretches(problem) <= _SMALL_SWEEP:
+        return True
+    return sizing.arcs(problem) <= _SMALL_MODEL
 
 
 def in_reach(problem: Problem) -> bool:
-    return _arcs(problem) <= 2000 or labels.suits(problem)
+    """Whether a proof from a good hint, or of impossibility, has a fair chance within seconds."""
+    return labels.can_tour(problem) or _sweeps(problem) or sizing.arcs(problem) <= _MODEL_IN_REACH
 
 
-def _arcs(problem: Problem) -> int:
-    options = len(problem.stops) + len(problem.lodgings) + len(problem.sailings) // problem.days + 1
-    return sum(options**2 * problem.days * (1 + len(v.reloads)) for v in problem.vehicles)
+def _sweeps(problem: Problem) -> bool:
+    if not labels.can_sweep(problem):
+        return False
+    # On one day without boats there is a single stretch, and CP-SAT soon does better.
+    one_stretch = problem.days == 1 and not problem.sailings
+    return len(problem.stops) <= 6 if one_stretch else sizing.stretches(problem) <= _LARGEST_SWEEP
 
 
 def _work(effort: Effort, hint: Itineraries | None) -> Outcome:
-    effort.offer(((),) * len(effort.problem.vehicles))
+    problem, budget = effort.problem, effort.budget
+    effort.offer(((),) * len(problem.vehicles))
     if hint is not None:
         effort.offer(hint)
-    if not effort.done and labels.suits(effort.problem):
-        with suppress(GiveUp):
-            labels.prove(effort)
-    if not effort.done and _arcs(effort.problem) <= 100_000:
-        from routing.exact import sat
+    with effort.attempt(_LABELS_SHARE):
+        if effort.done:
+            pass
+        elif labels.can_tour(problem):
+            labels.tour(effort, thorough=_labels_beat_model(problem))
+        elif _sweeps(problem):
+            labels.sweep(effort)
+    if not effort.done and sizing.arcs(problem) <= _LARGEST_MODEL:
+        with effort.attempt(1):
+            effort.spend()
+            from routing.exact import sat
 
-        with suppress(GiveUp):
-            sat.prove(effort)
+            repeatable = budget.iterations is not None or in_reach(problem)
+            sat.prove(effort, workers=1 if repeatable else budget.threads)
     return effort.outcome()
+
+
+def _labels_beat_model(problem: Problem) -> bool:
+    """CP-SAT's bounds are the better ones, until openings blunt them."""
+    if sizing.wants_detours(problem):
+        return len(problem.stops) <= 8
+    return len(problem.stops) <= 14 or sizing.has_openings(problem)

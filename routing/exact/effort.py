@@ -1,5 +1,8 @@
 """The work left, and the best plan so far."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from routing.engine import Budget, Outcome
 from routing.evaluator import evaluate
 from routing.plan import Evaluation, Itineraries
@@ -7,7 +10,7 @@ from routing.problem import Problem
 
 
 class GiveUp(Exception):
-    """The budget is spent, or the problem is beyond the method at work."""
+    """The budget is spent, or the problem is beyond the method. A reason is shown to the user."""
 
 
 class Effort:
@@ -36,6 +39,21 @@ class Effort:
         self.iterations_left -= iterations
         if self.iterations_left <= 0 or self.budget.spent:
             raise GiveUp
+
+    @contextmanager
+    def attempt(self, share: float) -> Iterator[None]:
+        """Let a method have part of what is left, and carry on if it gives up."""
+        whole, self.budget = self.budget, self.budget.share(share)
+        kept_back = 0 if whole.iterations is None else self.iterations_left * (1 - share)
+        self.iterations_left -= kept_back
+        try:
+            yield
+        except GiveUp as reason:
+            if reason.args:
+                whole.progress(f"An exact method gave up on this trip: {reason}")
+        finally:
+            self.budget = whole
+            self.iterations_left += kept_back
 
     def outcome(self) -> Outcome:
         if self.best is None:

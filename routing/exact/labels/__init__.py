@@ -1,10 +1,12 @@
-"""A label-setting search for one party over days and boats, in plain Python and numpy.
+"""Label-setting searches for one party, in plain Python and numpy.
 
-Time is fixed each morning and on each landing, whatever came before. `stretches` lists the ways
-from one such anchor to the next, and `sweep` carries the best way to each set of stops along them.
+`tour` solves one day on the road. `sweep` solves days and boats: time is fixed each morning and on
+each landing, `stretches` lists the ways from one such anchor to the next, and the best way to each
+set of stops is carried along them. Neither considers the empty itinerary.
 """
 
-from routing.exact.labels.scope import applies, suits
-from routing.exact.labels.sweep import prove
+from routing.exact.labels.islands import sweep
+from routing.exact.labels.one_day import tour
+from routing.exact.labels.scope import can_sweep, can_tour
 
-__all__ = ["applies", "prove", "suits"]
+__all__ = ["can_sweep", "can_tour", "sweep", "tour"]

@@ -15,10 +15,6 @@ type Vector = tuple[int, ...]
 NO_PEAK = -(2**60)
 
 
-def is_daily(goal: Goal) -> bool:
-    return goal.per in ("day", "route")
-
-
 def _signs(goal: Goal) -> list[int]:
     return [1] * goal.counts_over + [-1] * goal.counts_under
 
@@ -42,18 +38,26 @@ class Columns:
         for number, level in enumerate(problem.levels):
             self._add_level(number, level)
         self.ranked = len(self._forms)
-        worst = [g for g in goals if is_daily(g) and g.combine == "worst" and not g.hard]
+        worst = [g for g in goals if self._is_daily(g) and g.combine == "worst" and not g.hard]
         self._peaks = {goal: self._add(Counter()) for goal in worst}
         self.peaks = list(self._peaks.values())
         for goal, column in self._peaks.items():
             self._daily.append((goal, column, self._target(goal).denominator))
-        targeted = [goal for goal in goals if not is_daily(goal) and goal.target is not None]
+        targeted = [goal for goal in goals if not self._is_daily(goal) and goal.target is not None]
+        self._limits = daily_limits(problem.vehicles[0])
+        if problem.days == 1:
+            targeted += [
+                Goal("at_most", name, Fraction(limit, problem.scales.of(name)), hard=True)
+                for name, limit in self._limits.items()
+            ]
+            self._limits = {}
         self._totals = self._add_signed((g.measure, s) for g in targeted for s in _signs(g))
         self.caps = self._add_caps(targeted)
         self.width = len(self._forms)
-        self._limits = daily_limits(problem.vehicles[0])
-        self._daily_rules = [goal for goal in goals if is_daily(goal) and goal.hard]
-        measured = [(goal.measure, s) for goal in filter(is_daily, goals) for s in _signs(goal)]
+        self._daily_rules = [goal for goal in goals if self._is_daily(goal) and goal.hard]
+        measured = [
+            (goal.measure, s) for goal in filter(self._is_daily, goals) for s in _signs(goal)
+        ]
         self._today = self._add_signed([*measured, *((name, 1) for name in self._limits)])
         self.zero: Vector = (0,) * len(self._forms)
         self.opposed = [
@@ -99,21 +103,27 @@ class Columns:
         weights = (w for name, w in self._forms[column].items() if not name.startswith(by_stop))
         return not falls and min(weights, default=0) >= 0
 
-    def rank(self, vector: Sequence[int]) -> tuple[Fraction, ...]:
-        ranks = []
-        for number, level in enumerate(self.problem.levels):
-            column, unit = self._units.get(number, (0, Fraction(0)))
-            rank = unit * vector[column]
-            for goal, coefficient in level.terms:
-                if goal in self._peaks:
-                    peak = vector[self._peaks[goal]]
-                    rank += coefficient * peak / self._target(goal).denominator
-                elif goal.target is not None and not is_daily(goal):
-                    sign = _signs(goal)[0]
-                    value = sign * vector[self._totals[goal.measure, sign]]
-                    rank += coefficient * self._miss(goal, {goal.measure: value})
-            ranks.append(rank)
-        return tuple(ranks)
+    def read_by(self, level: int) -> list[int]:
+        """The columns on which a level's value depends."""
+        goals = [term.goal for term in self.problem.levels[level].terms]
+        measures = {goal.measure for goal in goals}
+        return [
+            self._units.get(level, (0, 0))[0],
+            *(self._peaks[goal] for goal in goals if goal in self._peaks),
+            *(column for (measure, _), column in self._totals.items() if measure in measures),
+        ]
+
+    def value(self, level: int, vector: Sequence[int]) -> Fraction:
+        column, unit = self._units.get(level, (0, Fraction(0)))
+        value = unit * vector[column]
+        for goal, coefficient in self.problem.levels[level].terms:
+            if goal in self._peaks:
+                value += coefficient * vector[self._peaks[goal]] / self._target(goal).denominator
+            elif not self._adds_up(goal):
+                sign = _signs(goal)[0]
+                total = sign * vector[self._totals[goal.measure, sign]]
+                value += coefficient * self._miss(goal, {goal.measure: total})
+        return value
 
     def first_level_caps(self, rank: Fraction) -> dict[int, int]:
         """The most that columns can hold in a plan that is no worse than this on level 1."""
@@ -127,9 +137,12 @@ class Columns:
         return {
             self._totals[goal.measure, sign]: math.floor(sign * self._target(goal) + rank / weight)
             for goal, weight in apart
-            if not is_daily(goal)
+            if not self._is_daily(goal)
             for sign in _signs(goal)
         }
+
+    def _is_daily(self, goal: Goal) -> bool:
+        return goal.per in ("day", "route") and self.problem.days > 1
 
     def _target(self, goal: Goal) -> Fraction:
         return goal.exact_target * self.problem.scales.of(goal.measure)
@@ -138,7 +151,7 @@ class Columns:
         return goal.miss([values[goal.measure]], self.problem.scales.of(goal.measure))
 
     def _adds_up(self, goal: Goal) -> bool:
-        return goal.combine == "sum" if is_daily(goal) else goal.target is None
+        return goal.combine == "sum" if self._is_daily(goal) else goal.target is None
 
     def _add(self, form: Counter[str]) -> int:
         self._forms.append(form)
@@ -161,7 +174,7 @@ class Columns:
         self._units[number] = column, unit
         for goal, weight in terms:
             factor = int(weight / unit)
-            if is_daily(goal):
+            if self._is_daily(goal):
                 self._daily.append((goal, column, factor))
             else:
                 self._forms[column].update(self._form(goal.measure, factor * _signs(goal)[0]))

@@ -23,6 +23,12 @@ def plus(one: Vector, other: Vector) -> Vector:
     return tuple(map(add, one, other))
 
 
+def scaled(vector: Vector, step: Vector, times: int) -> Vector:
+    if not times or not any(step):
+        return vector
+    return tuple([value + times * each for value, each in zip(vector, step, strict=False)])
+
+
 def mask_of(stops: Iterable[int]) -> int:
     return sum(1 << stop for stop in stops)
 

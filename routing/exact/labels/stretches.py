@@ -8,7 +8,7 @@ from routing.evaluator.timing import Task, first_begin, schedule_day
 from routing.exact.effort import Effort
 from routing.exact.labels.anchor import FINISHED, LANDING, MORNING, Anchor, Layover, Move
 from routing.exact.labels.columns import Vector, days_in
-from routing.exact.labels.ground import Ground, Way, plus
+from routing.exact.labels.ground import Ground, Way, plus, scaled
 from routing.exact.options import Option, stays_put
 from routing.measures import END
 from routing.problem import ANYWHERE, FOREVER
@@ -137,7 +137,7 @@ class Stretches:
         if any(drift):
             longer = one.busy - other.busy
             later = one.latest_start - other.latest_start + longer
-            adds = _scaled(adds, drift, max(other.time - one.time, abs(later)) + abs(longer))
+            adds = scaled(adds, drift, max(other.time - one.time, abs(later)) + abs(longer))
         return self.columns.beats(adds, other.adds)
 
     def _arrivals(
@@ -158,16 +158,14 @@ class Stretches:
         start, left = max(anchor.time, self.calendar.hours(anchor.day)[0]), walk.time
         if timed and anchor.stage == MORNING:
             start, left = _begin_late((*walk.ways, way), start)
-        adds = _scaled(
-            adds, self.per_wait, finish - start - walk.busy - way.drive - option.duration
-        )
+        adds = scaled(adds, self.per_wait, finish - start - walk.busy - way.drive - option.duration)
         reached = finish if option.kind == "end" else target.time
         if any(self.per_minute):
             away = (reached - (anchor.time if anchor.departed else start)) * target.departed
             spans = [away] * columns.width + [finish - start] * (len(adds) - columns.width)
             adds = tuple(a + w * s for a, w, s in zip(adds, self.per_minute, spans, strict=True))
         if option.kind == "end":
-            adds = _scaled(adds, self.per_end, finish)
+            adds = scaled(adds, self.per_end, finish)
         settled = self._settle_days(anchor, walk, option, adds)
         if settled is None:
             return
@@ -252,20 +250,14 @@ class Stretches:
             layover = (option.begins[0][0] - idle_since) * counted
             yield (
                 target._replace(layover=Layover.COUNTING),
-                _scaled(adds, self.per_layover, layover),
+                scaled(adds, self.per_layover, layover),
             )
             return
         if counted:
-            so_far = _scaled(adds, self.per_layover, target.time - idle_since)
+            so_far = scaled(adds, self.per_layover, target.time - idle_since)
             yield target._replace(layover=Layover.BOAT_NEXT), so_far
         if state != Layover.BOAT_NEXT:
             yield target._replace(layover=Layover.NO_BOAT_NEXT if counted else state), adds
-
-
-def _scaled(vector: Vector, step: Vector, times: int) -> Vector:
-    if not times or not any(step):
-        return vector
-    return tuple([value + times * each for value, each in zip(vector, step, strict=False)])
 
 
 def _begin_late(ways: tuple[Way, ...], ready: int) -> tuple[int, int]:

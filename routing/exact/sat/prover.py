@@ -20,13 +20,15 @@ _ITERATIONS_PER_SOLVE = 500
 _LEVEL_SHARE = 0.8
 
 
-def prove(effort: Effort) -> None:
-    _Prover(effort).run()
+def prove(effort: Effort, workers: int = 1) -> None:
+    """Further workers find plans sooner, but which of two equal plans they find is chance."""
+    _Prover(effort, workers).run()
 
 
 class _Prover(cp_model.CpSolverSolutionCallback):
-    def __init__(self, effort: Effort) -> None:
+    def __init__(self, effort: Effort, workers: int) -> None:
         super().__init__()
+        self.workers = workers
         self.effort, self.problem, self.fleet = effort, effort.problem, Fleet(effort)
         self.model = self.fleet.model
         self.judged: list[Evaluation] = []
@@ -107,7 +109,7 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         options.catch_sigint_signal = False
         options.absolute_gap_limit = 0
         options.random_seed = budget.seed % 2**31
-        options.num_workers = 1
+        options.num_workers = self.workers
         options.linearization_level = 2
         if budget.iterations is None:
             options.max_time_in_seconds = budget.seconds_left

@@ -5,21 +5,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from routing.exact.effort import Effort, GiveUp
 from routing.exact.labels.anchor import FINISHED, Anchor, Move
-from routing.exact.labels.columns import NO_PEAK, Columns
+from routing.exact.labels.columns import Columns
 from routing.exact.labels.ground import Ground, mask_of
+from routing.exact.labels.sieve import ROWS_PER_ITERATION, Ints, Sieve, least
 from routing.exact.labels.stretches import Stretches
 from routing.plan import Itinerary
 
-type Ints = NDArray[np.int64]
-
 _MOST_LABELS = 8_000_000
 _BATCH = 400_000
-_CANDIDATES_PER_ITERATION = 250
-_LARGEST = 2**59
 
 
 class Arrival(NamedTuple):
@@ -30,8 +26,7 @@ class Arrival(NamedTuple):
     move: Move
 
 
-def prove(effort: Effort) -> None:
-    effort.offer(((),))
+def sweep(effort: Effort) -> None:
     _Sweep(effort).run()
 
 
@@ -45,10 +40,10 @@ class _Sweep:
         self.stretches = Stretches(effort, self.ground)
         self.width, stops = self.columns.width, self.problem.stops
         self.required = mask_of(index for index, stop in enumerate(stops) if stop.required)
-        self.most_moves = self.problem.days + len(self.problem.sailings) + len(stops) + 1
+        self.sieve = Sieve(effort, self.columns)
         self.table = np.zeros((self.width + 3, 1024), np.int64)
         origin = self.columns.without_peaks(self.columns.vector({"vehicles": 1}))
-        self.table[: self.width, 0] = self._checked([origin[: self.width]])[:, 0]
+        self.table[: self.width, 0] = self.sieve.table([origin[: self.width]])[:, 0]
         self.size = 1
         self.moves: list[Move] = []
         self.least_to_come: dict[int, Ints] = {}
@@ -62,7 +57,7 @@ class _Sweep:
             if arrivals:
                 self._store(self._gather(anchor, arrivals))
             if anchor.stage == FINISHED:
-                self._offer(range(begin, self.size))
+                self._offer(begin)
             elif begin < self.size:
                 everyone = int(np.bitwise_and.reduce(self.table[self.width, begin : self.size]))
                 for target, moves in self.stretches.moves(anchor, everyone).items():
@@ -78,14 +73,14 @@ class _Sweep:
         labels = np.hstack(parts)
         if len(parts) > 1 or finished:
             groups = labels[self.width] * (not finished)
-            labels = labels[:, self._unbeaten(groups, labels[: self.width])]
+            labels = labels[:, self.sieve.unbeaten(groups, labels[: self.width])]
         return labels
 
     def _extend(self, arrivals: list[Arrival], *, finished: bool) -> Ints:
         """The unbeaten labels that these arrivals make."""
         firsts, sizes, moves = zip(*arrivals, strict=True)
-        self.effort.spend(10 + sum(sizes) / _CANDIDATES_PER_ITERATION)
-        adds = self._checked([move.adds for move in moves])
+        self.effort.spend(10 + sum(sizes) / ROWS_PER_ITERATION)
+        adds = self.sieve.table([move.adds for move in moves])
         move = np.repeat(np.arange(len(moves)), sizes)
         parent = np.arange(len(move)) + (firsts - (np.cumsum(sizes) - sizes))[move]
         before, more = self.table[self.width][parent], np.array([m.visited for m in moves])[move]
@@ -100,65 +95,29 @@ class _Sweep:
             return combine(self.table[column][parent[rows]], adds[column][move[rows]])
 
         rows = np.flatnonzero(fits)
-        for column, cap in self._caps().items():
+        for column, cap in self.sieve.caps().items():
             if finished:
                 rows = rows[values(column, rows) <= cap]
             elif self.columns.only_rises(column):
                 rows = rows[values(column, rows) + self._to_come(column)[visited[rows]] <= cap]
         if self.columns.ranked == self.width:
             # Most labels lose on the first column, and the others need not be worked out.
-            rows = rows[_least(visited[rows], values(0, rows))]
+            rows = rows[least(visited[rows], values(0, rows))]
         table = np.array([values(column, rows) for column in range(self.width)])
-        kept = self._unbeaten(visited[rows], table)
+        kept = self.sieve.unbeaten(visited[rows], table)
         rows, numbered = rows[kept], len(self.moves)
         self.moves += moves
         return np.vstack([table[:, kept], visited[rows], parent[rows], move[rows] + numbered])
 
-    def _unbeaten(self, groups: Ints, table: Ints) -> Ints:
-        """In each round a group's least label stays, and takes out those that it beats."""
-        for column in self.columns.opposed:
-            if column < self.width:
-                apart = np.unique(table[column], return_inverse=True)[1]
-                groups = np.unique(groups * len(apart) + apart, return_inverse=True)[1]
-        rows, kept = np.arange(len(groups)), [np.arange(0)]
-        while len(rows):
-            self.effort.spend(5 + len(rows) / _CANDIDATES_PER_ITERATION)
-            leaders = rows
-            for values in table:
-                leaders = leaders[_least(groups[leaders], values[leaders])]
-            leaders = leaders[_least(groups[leaders], leaders)]
-            kept.append(leaders)
-            leader_of = np.empty(groups.max() + 1, np.int64)
-            leader_of[groups[leaders]] = leaders
-            rest = table[self.columns.ranked :]
-            rows = rows[(rest[:, rows] < rest[:, leader_of[groups[rows]]]).any(axis=0)]
-        return np.concatenate(kept)
-
-    def _caps(self) -> dict[int, int]:
-        caps, best = dict(self.columns.caps), self.effort.best
-        for column, cap in (self.columns.first_level_caps(best.rank[0]) if best else {}).items():
-            caps[column] = min(cap, caps.get(column, cap))
-        return {column: max(-4 * _LARGEST, min(cap, 4 * _LARGEST)) for column, cap in caps.items()}
-
     def _to_come(self, column: int) -> Ints:
         """For each set of stops visited, the least that the others will add to a column."""
         if column not in self.least_to_come:
-            least = np.zeros(1, np.int64)
+            rest = np.zeros(1, np.int64)
             for index, stop in enumerate(self.problem.stops):
-                own = self._checked([self.ground.own("visit", index)])[column, 0]
-                least = np.concatenate([least + (own if stop.required else min(0, own)), least])
-            self.least_to_come[column] = least
+                own = self.sieve.table([self.ground.own("visit", index)])[column, 0]
+                rest = np.concatenate([rest + (own if stop.required else min(0, own)), rest])
+            self.least_to_come[column] = rest
         return self.least_to_come[column]
-
-    def _checked(self, vectors: list[tuple[int, ...]]) -> Ints:
-        """The vectors side by side, if no sum of them can overflow."""
-        try:
-            table = np.array(vectors, np.int64).T
-            if np.abs(table[table != NO_PEAK]).max(initial=0) < _LARGEST // self.most_moves:
-                return table
-        except OverflowError:
-            pass
-        raise GiveUp
 
     def _store(self, labels: Ints) -> None:
         end = self.size + labels.shape[1]
@@ -170,17 +129,9 @@ class _Sweep:
             self.table = grown
         self.table[:, self.size : end], self.size = labels, end
 
-    def _offer(self, labels: range) -> None:
-        ranks = []
-        for label in labels:
-            self.effort.spend(3)
-            ranks.append((self.columns.rank(self.table[: self.width, label].tolist()), label))
-        if ranks:
-            rank, label = min(ranks)
-            plan = self.effort.offer((self._itinerary(label),))
-            # A proof rests on these sums, so it is dropped if they are not the evaluator's.
-            if not plan.valid or plan.rank != rank:
-                raise GiveUp("its sums differ from the evaluator's")
+    def _offer(self, first: int) -> None:
+        finished = self.table[: self.width, first : self.size]
+        self.sieve.offer(finished, lambda label: self._itinerary(first + label))
 
     def _itinerary(self, label: int) -> Itinerary:
         activities: Itinerary = ()
@@ -188,13 +139,6 @@ class _Sweep:
             label, move = self.table[self.width + 1 :, label].tolist()
             activities = self.moves[move].activities + activities
         return activities
-
-
-def _least(groups: Ints, values: Ints) -> NDArray[np.bool_]:
-    """Which values are the least of their group."""
-    least = np.full(groups.max(initial=0) + 1, np.iinfo(np.int64).max)
-    np.minimum.at(least, groups, values)
-    return values == least[groups]
 
 
 def _batches(arrivals: list[Arrival]) -> Iterator[list[Arrival]]:
