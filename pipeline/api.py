@@ -44,14 +44,9 @@ class TripPlan:
         return f"<TripPlan: {self.status}, {self.totals['visits']} visits>"
 
     def _repr_html_(self) -> str:
-        from html import escape
+        from pipeline.report import render_notebook
 
-        from pipeline.report import render_plan
-
-        # A frame keeps the report's styles and scripts apart from the notebook's.
-        page = escape(render_plan(self.document, self.layers))
-        style = "width:100%;height:720px;border:0"
-        return f'<iframe title="Plan" srcdoc="{page}" style="{style}"></iframe>'
+        return render_notebook(self.document, self.layers)
 
 
 def plan_trip(

@@ -63,10 +63,7 @@ def _data_files(document: Document, layers: Json) -> dict[str, bytes]:
 
 
 def _pages(document: Document, layers: Json, exports: Sequence[str]) -> dict[str, bytes]:
-    try:
-        from pipeline.report import render_plan
-    except ImportError:
-        return {}
+    from pipeline.report import render_plan
 
     files = {"report.html": render_plan(document, layers).encode()}
     for name in exports:

@@ -43,8 +43,10 @@ def careful_failures(model: Model) -> Iterator[None]:
                 f"No plan was found with these lots, though smaller ones may allow one.\n{error}"
             ) from error
     except (Impossible, NoPlanFound) as error:
+        # What is said of the roads' accuracy is true of every run, and would bury the cause.
         for warning in model.warnings:
-            error.add_note(warning)
+            if warning not in model.facts.warnings:
+                error.add_note(warning)
         raise
 
 

@@ -12,7 +12,9 @@ def some(names: Iterable[str], most: int = 5) -> str:
 
 
 def figure(number: float) -> str:
-    """A number for people: thousands grouped, at most two decimals unless it is tiny."""
+    """A number for people: thousands grouped, and no more decimals than its size calls for."""
     if 0 < abs(number) < 0.1:
         return f"{number:.2g}"
+    if abs(number) >= 10_000:
+        return f"{number:,.0f}"
     return f"{number:,.2f}".rstrip("0").rstrip(".")

@@ -104,7 +104,7 @@ def _parser() -> ArgumentParser:
 
     solve = command("solve", "plan a benchmark instance")
     solve.add_argument("file", type=Path, metavar="FILE")
-    solve.add_argument("--format", choices=("vrplib", "toptw", "ophs"), required=True)
+    solve.add_argument("--format", choices=("vrplib", "toptw", "ophs", "tsphs"), required=True)
     solve.add_argument("--routes", type=_THREADS, metavar="M", help="how many vehicles")
     _add_solving(solve)
 

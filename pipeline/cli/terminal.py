@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from rich.console import Console
 from rich.table import Table
@@ -109,6 +109,9 @@ def show_itinerary(document: Document) -> None:
 def show_results(document: Document) -> None:
     totals, has_km = document["totals"], document.get("roads", {}).get("has_km", True)
     shown = [name for name in _HEADLINE if totals.get(name) or name == "visits"]
+    if by_unit := [name for name in totals if name.startswith("load.") and "load" in shown]:
+        at = shown.index("load")
+        shown[at : at + 1] = by_unit
     heading("Totals")
     say("  " + ", ".join(f"{m} {figure(totals[m])}" for m in shown if m != "km" or has_km))
     if costs := [f"{m} {figure(n)}" for m, n in totals.items() if m.endswith("_cost") and n]:
@@ -116,18 +119,23 @@ def show_results(document: Document) -> None:
         say(f"  cost {money}: {', '.join(costs)}")
     heading("Goals")
     header = ("priority", "goal", "weight", "target", "achieved", "under", "over", "met", "proven")
-    table(header, map(_goal_row, document["goals"]))
+    checked = "breaches" in document
+    table(header[: -1 if checked else None], map(_goal_row, document["goals"]))
 
 
 def _goal_row(goal: Json) -> Sequence[object]:
     aimed = goal.get("target") is not None
+    each = goal.get("each", ())
+    # Summed over days or routes, only the side that counts as a miss means anything.
+    under = None if each and goal["sense"] == "at_most" else goal["under"]
+    over = None if each and goal["sense"] == "at_least" else goal["over"]
     return (
         "hard" if goal.get("hard") else goal.get("priority"),
         goal.get("text", goal["measure"]),
         None if goal.get("weight", 1) == 1 else goal["weight"],
         goal.get("target"),
-        goal["achieved"],
-        *((goal["under"], goal["over"]) if aimed else (None, None)),
+        " / ".join(map(figure, each)) if 1 < len(each) <= 7 else goal["achieved"],
+        *((under, over) if aimed else (None, None)),
         goal["met"],
         goal.get("proven"),
     )
@@ -147,6 +155,8 @@ def _time(stamp: str | None, day: str | None) -> str:
     """The clock time, with its weekday and date if that is not the route's."""
     if not stamp:
         return ""
+    if day and stamp.startswith(f"{date.fromisoformat(day) + timedelta(1)}T00:00"):
+        return "24:00"
     elsewhen = day and stamp[:10] != day
     return f"{date.fromisoformat(stamp[:10]):%a %d} " * bool(elsewhen) + stamp[11:16]
 
@@ -178,7 +188,10 @@ def _notes(step: Json, day: str | None) -> Iterator[str]:
         boat, following = step["boat"] or "boat", step["next_boat"]
         yield f"check in by {_time(step['check_in'], day)}"
         yield f"{boat} {_time(step['departs'], day)} to {_time(step['lands'], day)}"
-        yield f"next boat {_time(following['departs'], day)}" if following else "no later boat"
+        if following:
+            yield f"next boat {_time(following['departs'], day)}"
+        else:
+            yield "no later boat within the trip"
     elif step.get("wait_min", 0) >= 1:
         yield f"waits until {_time(step['begin'], day)}"
     if "closes" in step:

@@ -123,15 +123,15 @@ def _place(place: Place, snap_m: float | None) -> Json:
 def _dropped(model: Model, plan: Plan) -> list[Json]:
     causes = {key: ("bad_location", f"off the map: {why}") for key, why in model.off_map.items()}
     for index, reason, message in plan.dropped:
-        stop = model.problem.stops[index]
-        if stop.id in model.marooned and reason == "unreachable":
-            message = f"no road leads there, and {model.marooned[stop.id]}"
+        key = model.stop_ids[index]
+        if key in model.marooned and reason == "unreachable":
+            message = f"no road leads there, and {model.marooned[key]}"
         elif reason == "closed" and model.spec.buffers.closing_min:
             message += f" (counting the buffer of {model.spec.buffers.closing_min} min)"
-        causes.setdefault(stop.id, (reason, message))
+        causes.setdefault(key, (reason, message))
     for kind, item in (activity for itinerary in plan.itineraries for activity in itinerary):
         if kind == "visit":
-            causes.pop(model.problem.stops[item].id, None)
+            causes.pop(model.stop_ids[item], None)
     return [
         located(place) | {"reason": causes[key][0], "message": causes[key][1]}
         for key, place in model.places.items()
@@ -155,8 +155,8 @@ def _shut_doors(model: Model, routes: Sequence[Json]) -> Iterator[str]:
             openings = spans(place.hours, place, clock, range(clock.days + 1))
             if not any(opens <= time <= closes for opens, closes in openings):
                 yield (
-                    f"'{route['vehicle']}' is at {place.id} at {moment[11:16]} on day "
-                    f"{route['day']}, outside its hours ({place.hours})."
+                    f"'{route['vehicle']}' is at {model.labels[place.id]} at {moment[11:16]} "
+                    f"on day {route['day']}, outside its hours ({place.hours})."
                 )
 
 
@@ -169,9 +169,11 @@ def _delays(model: Model, plan: Plan, seed: int) -> Json | None:
     found = simulate_delays(
         model.unbuffered, plan, spread=float(settings.spread), runs=settings.runs, seed=seed
     )
+    ids = {label: key for key, label in model.labels.items()}
     connections = [
         each._asdict()
         | {
+            "place": ids.get(each.place, each.place),
             "vehicle": model.fleet[each.vehicle].id,
             "day": each.day + 1,
             "deadline": model.clock.stamp(each.deadline),

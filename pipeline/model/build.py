@@ -71,10 +71,12 @@ def build_model(
         for boat in [_boat(sailing, places, rows, clock, scales)]
         if boat.check_in >= whole(spec.buffers.boat_min, scales.time) and boat.arrives <= horizon
     ]
-    names = _row_names(places, rows, fleet)
+    stops = pair_up(stops, places, maker)
+    stop_ids, labels = [stop.id for stop in stops], _labels(places)
+    names = [labels[key] for key in _row_ids(places, rows, fleet)]
     unbuffered = Problem(
         roads=_roads(spec, matrices, scales, names),
-        stops=pair_up(stops, places, maker),
+        stops=[replace(stop, id=labels[stop.id]) for stop in stops],
         vehicles=vehicles,
         goals=goals,
         lodgings=[_lodging(place, rows, scales) for place in lodgings],
@@ -90,7 +92,7 @@ def build_model(
         place_names=names,
         epoch=clock.epoch.astimezone(clock.zone),
     )
-    marooned = cautions.marooned(unbuffered, timetables)
+    marooned = cautions.marooned(unbuffered, stop_ids, timetables)
     warnings = [
         *(*table.warnings, *timetables.warnings, *facts.warnings, *units.warnings),
         *check_goal_data(spec, unbuffered),
@@ -104,6 +106,8 @@ def build_model(
         places=places,
         problem=_with_buffers(unbuffered, spec, horizon),
         unbuffered=unbuffered,
+        labels=labels,
+        stop_ids=stop_ids,
         fleet=fleet,
         lodgings=lodgings,
         depots=depots,
@@ -147,10 +151,17 @@ def _off_map(
     return lost
 
 
-def _row_names(
+def _labels(places: Mapping[str, Place]) -> dict[str, str]:
+    return {
+        key: key if place.name.casefold() == key.casefold() else f"{place.name} ({key})"
+        for key, place in places.items()
+    }
+
+
+def _row_ids(
     places: Mapping[str, Place], rows: Mapping[str, int], fleet: Sequence[Member]
 ) -> list[str]:
-    """Messages call a stop by its own id, so a shared row is named for whatever else is there."""
+    """Messages call a stop by its own name, so a shared row is named for whatever else is there."""
     ends = {place.id for member in fleet for place in (member.start, member.end) if place}
     names: dict[int, str] = {}
     for place in sorted(places.values(), key=lambda p: (p.id not in ends, p.kinds == {"stop"})):

@@ -26,7 +26,7 @@ _COLUMNS_OF = {
 }
 
 
-def marooned(problem: Problem, timetables: Timetables) -> dict[str, str]:
+def marooned(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) -> dict[str, str]:
     """The stops to which no road leads from any start, if no boat could take the party either."""
     starts = {(vehicle.roads, vehicle.start) for vehicle in problem.vehicles}
     if problem.sailings or any(start == ANYWHERE for _, start in starts):
@@ -45,7 +45,8 @@ def marooned(problem: Problem, timetables: Timetables) -> dict[str, str]:
         if timetables.coverage
         else "no timetable means no crossing: list any boats under 'ferries'"
     )
-    return {stop.id: why for stop in problem.stops if not reached[stop.place]}
+    stops = zip(stop_ids, problem.stops, strict=True)
+    return {key: why for key, stop in stops if not reached[stop.place]}
 
 
 def of_places(

@@ -7,9 +7,10 @@ from typing import Any
 from geodata.errors import InputError
 from pipeline.trip import PlanSpec
 from pipeline.trip.parts import SENSES, GoalRule
+from pipeline.wording import some
 from routing import BadProblem, Goal, Problem
 from routing.goals import check_goals
-from routing.measures import COSTS, measure_names
+from routing.measures import BY_UNIT, COSTS, measure_names
 
 
 def read_goals(spec: PlanSpec, units: Sequence[str]) -> tuple[Goal, ...]:
@@ -54,6 +55,11 @@ def check_goal_data(spec: PlanSpec, problem: Problem) -> list[str]:
             raise InputError(f"{where}: the goal '{goal}' needs distances; add 'km' to 'matrices'.")
         if why := lacking.get(goal.measure.partition(".")[0]):
             warnings.append(f"Goal {index + 1} ({goal}) always finds 0, because {why}.")
+        elif goal.measure in BY_UNIT and len(problem.units) > 1:
+            warnings.append(
+                f"Goal {index + 1} ({goal}) adds up {some(problem.units)} as if they were alike. "
+                f"For one unit, write {goal.measure}.{problem.units[0]}."
+            )
     return warnings
 
 

@@ -36,7 +36,18 @@ def layers(document: Document, roads: RoadSource | None, services: Services) -> 
         properties = {"layer": "dropped", **_describe(place)}
         properties |= {"reason": stop["reason"], "message": stop["message"]}
         rows.append((_point(place), properties, place.get("extra", {})))
-    return {"type": "FeatureCollection", "features": _features(rows)}
+    collection: Json = {"type": "FeatureCollection", "features": _features(rows)}
+    if roads and roads.kind == "file":
+        from geodata.roads.backdrop import draw_backdrop
+
+        shown = _positions(rows, "stops") or _positions(rows, "dropped")
+        if backdrop := draw_backdrop(roads, shown, services):
+            collection["backdrop"] = backdrop
+    return collection
+
+
+def _positions(rows: Sequence[tuple[Json | None, Json, Json]], layer: str) -> list[list[float]]:
+    return [point["coordinates"] for point, own, _ in rows if point and own["layer"] == layer]
 
 
 def _road_lines(

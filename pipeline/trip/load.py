@@ -38,6 +38,7 @@ def load_trip(
     # Editors find the JSON Schema through this key.
     given.pop("$schema", None)
     changed = {apply_override(given, override): f"--set {override}" for override in overrides}
+    given["name"] = given.get("name") or _title(path)
     origin = Origin(path.name, lines, changed)
     try:
         trip = Trip.model_validate(given, context={"folder": path.parent, "origin": origin})
@@ -47,6 +48,10 @@ def load_trip(
     if floating_start and parse_date(text(given.get("start") or "today"), date.min) != trip.start:
         return trip.model_copy(update={"start": floating_start})
     return trip
+
+
+def _title(path: Path) -> str:
+    return path.resolve().parent.name if path.name in TRIP_NAMES else path.stem
 
 
 def _causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:

@@ -218,7 +218,7 @@ class Trip(Section):
     @property
     def plan_spec(self) -> PlanSpec:
         return PlanSpec(
-            name=self.name or Path(self._origin.file).stem,
+            name=self.name or "Trip",
             calendar=self.calendar,
             currency=self.currency,
             language=self.language,

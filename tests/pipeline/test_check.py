@@ -116,9 +116,9 @@ def test_a_list_as_people_write_it(tmp_path, name, text):
 def test_every_breach_of_a_list_has_its_stop_and_amount(tmp_path):
     trip = shops(tmp_path, vehicles=[{"capacity": 10, "hours": "09:10-17:00"}])
     closed, overloaded = check(trip, "007, b-1", "a.txt")["breaches"]
-    assert "b-1 is reached at 09:50, 10 min after" in closed
-    assert "carries 12 on the way to 007; its capacity is 10" in overloaded
-    assert "b-1 is required" in check(trip, "007", "a.txt")["breaches"][0]
+    assert "Pasar - Utara (b-1) is reached at 09:50, 10 min after" in closed
+    assert "carries 12 on the way to Toko Baru, Jl. Raya (007); its capacity is 10" in overloaded
+    assert "(b-1) is required" in check(trip, "007", "a.txt")["breaches"][0]
 
 
 @pytest.mark.parametrize(
