@@ -1,5 +1,6 @@
 """The rules that a plan can break, and what to say when it does."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,12 @@ from routing.problem import ANYWHERE, FOREVER, Problem, Vehicle
 
 def _minutes(problem: Problem, time: int) -> float:
     return round(time / problem.scales.time, 2)
+
+
+def in_minutes(problem: Problem, time: float) -> str:
+    """A length of time for a sentence, rounded up, since it is usually a lack."""
+    length = time / problem.scales.time
+    return f"{math.ceil(length)} min" if length >= 1 else f"{math.ceil(length * 100) / 100:g} min"
 
 
 def _label(problem: Problem, call: Call) -> str:
@@ -34,7 +41,8 @@ def lateness(
             last = task.begins[-1][1]
             late = _minutes(problem, arrive - last)
             rule, what = ("boat", "check-in") if call.kind == "sail" else ("closed", "latest begin")
-            message = f"{reached}, {late:g} min after the {what} at {problem.clock(last)}"
+            by = in_minutes(problem, arrive - last)
+            message = f"{reached}, {by} after the {what} at {problem.clock(last)}"
             breaches.append(Breach(rule, message, name, late))
         elif begin > task.deadline:
             late = _minutes(problem, begin - task.deadline)
@@ -42,7 +50,8 @@ def lateness(
                 reached += f" but cannot begin before {problem.clock(begin)}"
             by_end = call.kind == "end" and task.deadline == vehicle.end_by
             limit = "end_by" if by_end else "hours"
-            message = f"{reached}, {late:g} min too late for the {limit} of {vehicle.id}"
+            by = in_minutes(problem, begin - task.deadline)
+            message = f"{reached}, {by} too late for the {limit} of {vehicle.id}"
             breaches.append(Breach("hours", message, name, late))
     return breaches or [Breach("break", f"{vehicle.id} has no time to take its break")]
 
@@ -80,7 +89,8 @@ def route_breaches(problem: Problem, route: Route) -> Iterator[Breach]:
             legs = problem.leg(vehicle, first, stop.place), problem.leg(vehicle, stop.place, last)
             if (time := min(leg.time if leg else FOREVER for leg in legs)) > reach:
                 over = _minutes(problem, time - reach) if time < FOREVER else None
-                how = "has no road to" if over is None else f"is {over:g} min too far from"
+                far = f"is {in_minutes(problem, time - reach)} too far from"
+                how = "has no road to" if over is None else far
                 yield Breach("reach", f"{stop.id} {how} either end of its day", stop.id, over)
 
 

@@ -136,7 +136,7 @@ def _too_heavy(problem: Problem, stop: Stop, vehicle: Vehicle) -> str:
 def _never_open(problem: Problem, stop: Stop) -> str:
     longest = max((closes - opens for opens, closes in stop.openings or ()), default=0)
     if stop.openings is not None and not stop.openings:
-        return "closed on the day of the trip" if problem.days == 1 else "closed on every day"
+        return f"closed on {words.dates(problem)}"
     if stop.openings and longest < stop.duration and not stop.stays_over:
         return (
             f"its longest opening is {words.minutes(problem, longest)} "

@@ -42,8 +42,8 @@ def remedies(problem: Problem, conflict: Sequence[Condition], budget: Budget) ->
         if condition.stop and has_plan(edited(problem, [condition.lift]), budget)
     ]
     if spared:
-        which = f"any one of {words.listing(spared)}" if len(spared) > 1 else spared[0]
-        found.append(f"It is possible without {which} (`required: no`).")
+        which = f"one of {words.listing(spared)}" if len(spared) > 1 else spared[0]
+        found.append(f"It is possible if {which} is left out (`required: no`).")
     return [remedy for remedy in found if remedy]
 
 

@@ -1,9 +1,13 @@
 """Quantities as messages give them."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from fractions import Fraction
 
+from routing.evaluator.rules import in_minutes as minutes
 from routing.problem import Problem
+
+__all__ = ["dates", "listing", "load", "minutes", "number"]
 
 _MOST_NAMED = 8
 
@@ -12,8 +16,13 @@ def number(value: float | Fraction) -> str:
     return f"{round(float(value), 3):.12g}"
 
 
-def minutes(problem: Problem, time: float) -> str:
-    return f"{round(time / problem.scales.time, 2):.12g} min"
+def dates(problem: Problem) -> str:
+    """The trip's days, with their weekdays where those are known."""
+    if problem.epoch is None:
+        return "the day of the trip" if problem.days == 1 else "every day"
+    first, last = (problem.epoch + timedelta(days=day) for day in (0, problem.days - 1))
+    names = [f"{date:%A} {date.day} {date:%b}" for date in (first, last)]
+    return names[0] if problem.days == 1 else f"every day from {names[0]} to {names[1]}"
 
 
 def load(problem: Problem, amount: float, unit: int) -> str:

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -52,6 +53,13 @@ def test_closed_gives_the_closing_the_arrival_and_the_visit():
 def test_a_stop_that_fails_even_alone(stop, why, says):
     found, message = reason(trip(ROADS, [stop], [car(capacity=[560])]))
     assert found == why and says in message
+
+
+def test_a_closed_day_is_named():
+    problem = trip(
+        ROADS, [optional("museum", NEAR, openings=[])], epoch=datetime(2027, 1, 4, tzinfo=UTC)
+    )
+    assert reason(problem) == ("closed", "closed on Monday 4 Jan")
 
 
 def test_time_says_how_much_is_lacking():

@@ -47,10 +47,20 @@ TRIPS = {
         *[car(capacity=[8], cost_per_distance=1, day_cost=20)] * 2,
         goals=[Goal("minimize", "cost")],
     ),
-    "fewest vehicles": fleet(LOADS, VAN, car(capacity=[14], start=3, end=3), VAN, goals=[Goal("minimize", "vehicles"), KM]),
+    "fewest vehicles": fleet(
+        LOADS,
+        VAN,
+        car(capacity=[14], start=3, end=3),
+        VAN,
+        goals=[Goal("minimize", "vehicles"), KM],
+    ),
     "limits": fleet(LOADS, car(max_distance=85), car(max_drive=70)),
-    "limit per route": fleet(LOADS, car(), car(), goals=[KM, Goal("at_most", "visits", 2, per="route", hard=True)]),
-    "skills": fleet([replace(LOADS[0], vehicles=frozenset({1})), *LOADS[1:]], car(), car(start=3, end=3)),
+    "limit per route": fleet(
+        LOADS, car(), car(), goals=[KM, Goal("at_most", "visits", 2, per="route", hard=True)]
+    ),
+    "skills": fleet(
+        [replace(LOADS[0], vehicles=frozenset({1})), *LOADS[1:]], car(), car(start=3, end=3)
+    ),
     "openings": fleet(
         [
             replace(LOADS[0], openings=daily("08:00", "08:25") + daily("11:00", "11:10")),
@@ -59,15 +69,21 @@ TRIPS = {
         ],
         car(),
     ),
-    "pickups": fleet([Stop("empties", 1, pickup=[7]), LOADS[1], Stop("more", 4, delivery=[4])], car(capacity=[8], end=4)),
+    "pickups": fleet(
+        [Stop("empties", 1, pickup=[7]), LOADS[1], Stop("more", 4, delivery=[4])],
+        car(capacity=[8], end=4),
+    ),
     "pairs": fleet([Stop("from", 2), Stop("to", 1, delivery=[3], collected_at=0)], car(end=4)),
     "orienteering": fleet(SIGHTS, car(), goals=[Goal("maximize", "score"), KM]),
     "prizes": fleet(
         SIGHTS,
         car(cost_per_distance=1),
-        goals=[Goal("maximize", "score", priority=1, weight=8), Goal("minimize", "cost", priority=1)],
+        goals=[
+            Goal("maximize", "score", priority=1, weight=8),
+            Goal("minimize", "cost", priority=1),
+        ],
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", TRIPS)
