@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from geodata.errors import InputError, ServiceError
+from geodata.errors import GeodataError, InputError
 from geodata.services import Services
 from pipeline import steps
 from pipeline.model import build_model
@@ -30,7 +30,7 @@ def run_plan(trip: Trip, options: SolveOptions, services: Services) -> tuple[Doc
         raise
     try:
         return plan, steps.layers(plan, roads, services)
-    except (ServiceError, KeyboardInterrupt) as error:
+    except (GeodataError, KeyboardInterrupt) as error:
         # The lines are only a drawing, so they must not cost the user a finished plan.
         cause = str(error) or "Drawing them was interrupted."
         plan["warnings"].append(f"The legs on the map are straight lines. {cause}")

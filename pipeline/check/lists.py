@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from geodata.errors import InputError
-from geodata.tables import read_table
+from geodata.tables import parse_number, read_table
 from geodata.tables.cells import cell_text, plain
 from pipeline.check.entries import STEP_TYPES, Entry, Names
 from pipeline.model import Model
@@ -45,9 +46,10 @@ def is_structured(path: Path, text: str) -> bool:
 
 def _day(written: str, where: str) -> int:
     number = match[1] if (match := _DAY.fullmatch(written)) else written
-    if not number.isdecimal() or not 1 <= int(number[:9]) <= 1000:
-        raise InputError(f"{where}: '{written}' is not a day; days count from 1.")
-    return int(number)
+    with suppress(InputError):
+        if (day := parse_number(number)) in range(1, 1001):
+            return int(day)
+    raise InputError(f"{where}: '{written}' is not a day; days count from 1.")
 
 
 def _from_table(path: Path, names: Names) -> list[Entry]:

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 
 from pipeline.cli.arguments import parse_arguments
 
@@ -13,7 +14,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         # A place's name must not end the run on a terminal that cannot show it.
-        getattr(stream, "reconfigure", dict)(errors="replace")
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         arguments = parse_arguments(argv)
         from pipeline.cli import commands
@@ -25,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # As in `singgah plan trip.yaml | head`. The files are written before anything is printed.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return 1
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("SINGGAH_DEBUG"):
             raise

@@ -9,7 +9,7 @@ from importlib.resources import files
 from pathlib import Path
 from threading import Event
 
-from geodata.cache import Cache
+from geodata.cache import CACHE_KINDS, Cache
 from geodata.errors import InputError
 from geodata.services import Services
 from pipeline import outputs, steps
@@ -190,6 +190,8 @@ def schema(arguments: Namespace) -> int:
 
 
 def cache(arguments: Namespace) -> int:
+    if arguments.kind not in (None, *CACHE_KINDS):
+        raise InputError(f"The cache has no '{arguments.kind}', only {some(CACHE_KINDS, 10)}.")
     store, clearing = Cache(), arguments.action == "clear"
     entries = store.clear(arguments.kind) if clearing else store.entries()
     entries = [entry for entry in entries if arguments.kind in (None, entry.kind)]

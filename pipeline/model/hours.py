@@ -45,19 +45,23 @@ def working_days(
     `gates` are the depots, if any, that each day leaves and comes back to while they are open.
     """
     leaves, returns = (
-        working_spans(gate.hours, gate, clock) if gate and gate.hours else None for gate in gates
+        spans(gate.hours, gate, clock, range(clock.days + 1)) if gate and gate.hours else None
+        for gate in gates
     )
     shifts: Shifts = []
     breaks: list[Break] = []
     for day, own in enumerate(working_spans(vehicle.hours, start, clock)):
-        if leaves:
-            own = _within(own, leaves[day][0][0] if leaves[day] else FOREVER, FOREVER)
-        if returns:
-            own = _within(own, 0, returns[day][-1][1] if returns[day] else 0)
-        if day == 0 and vehicle.start_at is not None:
-            earliest = clock.at(0, vehicle.start_at)
-            # With no hours left, the day is only the moment of arriving.
-            own = _within(own, earliest, FOREVER) or [(earliest, earliest)]
+        earliest = 0 if day or vehicle.start_at is None else clock.at(0, vehicle.start_at)
+        own = _within(own, earliest, FOREVER)
+        if own and leaves is not None:
+            opens = (max(a, own[0][0]) for a, b in leaves if b >= own[0][0])
+            own = _within(own, min(opens, default=FOREVER), FOREVER)
+        if own and returns is not None:
+            closes = (b for a, b in returns if a < own[-1][1])
+            own = _within(own, 0, max(closes, default=0))
+        if earliest and not own:
+            # With no hours left, day 1 is only the moment of arriving.
+            own = [(earliest, earliest)]
         if own and shifts and shifts[-1]:
             own = _within(own, shifts[-1][1], FOREVER)
         shifts.append((own[0][0], own[-1][1]) if own else None)

@@ -34,7 +34,9 @@ def choose_scales(
     # Nothing finer than seconds and metres is meant by a router, but a user's 0.01 is.
     own = tables if matrices.facts.kind == "matrices" else []
     visits = np.array([[float(place.minutes) * 60 for place in places]])
-    time = 60 * (_exact_factor([visits, *(t.seconds for t in own)], (1, 5, 50), LONGEST_LEG) or 1)
+    seconds = [visits, *(table.seconds for table in own)]
+    # Whole seconds are a little off when written as minutes with six decimals.
+    time = 60 * (_exact_factor(seconds, (1, 5, 50), LONGEST_LEG, slack=1e-4) or 1)
     metres = [table.metres for table in own if table.metres is not None]
     distance = 1000 * (_exact_factor(metres, (1, 10, 100, 1000), LONGEST_LEG) or 1)
     loads = [
@@ -60,13 +62,15 @@ def _largest(matrices: Iterable[Matrix]) -> float:
     return max((float(np.nanmax(matrix, initial=0)) for matrix in matrices), default=0)
 
 
-def _exact_factor(matrices: Sequence[Matrix], factors: Iterable[int], limit: float) -> int | None:
+def _exact_factor(
+    matrices: Sequence[Matrix], factors: Iterable[int], limit: float, slack: float = 1e-9
+) -> int | None:
     """The first factor that makes every value whole and keeps it under the limit."""
     largest = _largest(matrices)
     for factor in factors:
         scaled = (matrix[rows] * factor for matrix in matrices for rows in _blocks(matrix))
         if largest * factor < limit and not any(
-            (np.abs(block - np.rint(block)) > 5e-4).any() for block in scaled
+            (np.abs(block - np.rint(block)) > slack + block * 1e-14).any() for block in scaled
         ):
             return factor
     return None

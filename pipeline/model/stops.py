@@ -23,8 +23,9 @@ def required_stops(places: Mapping[str, Place], goals: Sequence[Goal]) -> set[st
     """Unless a row says otherwise, stops are optional when some goal asks for more of them."""
     default = not any(g.counts_under and g.measure.partition(".")[0] in _GATHERED for g in goals)
     sources = {place.pickup_from for place in places.values()}
+    sources -= {key for key, p in places.items() if any([*p.demand.values(), *p.pickup.values()])}
     stops = [place for place in places.values() if "stop" in place.kinds]
-    # A place of collection is wanted as much as its deliveries are.
+    # A place that only sends goods is wanted as much as its deliveries are.
     required = {
         stop.id
         for stop in stops
@@ -117,10 +118,12 @@ def pair_up(stops: list[Stop], places: Mapping[str, Place], maker: StopMaker) ->
         for index, stop in enumerate(stops)
         if stop.order is None and not places[stop.id].pickup_from
     }
-    for index, stop in sorted(enumerate(stops), key=lambda item: not item[1].required):
+    for index, stop in enumerate(stops):
         if (source := places[stop.id].pickup_from) is None:
             continue
-        if (collection := free.pop(source, None)) is None:
+        # A pair is served whole, so a required source must not be tied to an optional delivery.
+        alike = stop.required == (source in maker.required)
+        if not alike or (collection := free.pop(source, None)) is None:
             collection = len(paired)
             call = replace(maker.stop(places[source]), visits=0, score=0, fee=0, release=0)
             paired.append(replace(call, delivery=(), pickup=(), required=stop.required))

@@ -80,9 +80,11 @@ def parse(text: str, name: str) -> tuple[Any, dict[KeyPath, int]]:
 
 
 def _tidy(text: str) -> str:
-    """Undo what pasting from a web page does, and the two things JSON allows that YAML does not."""
-    text = text.replace("\u00a0", " ")
-    if text.lstrip().startswith(("{", "[")):
+    """Undo what pasting from a web page does, and what JSON files hold that YAML refuses."""
+    text = re.sub(r"(?m)^```\w*[ \r]*$", "", text.replace("\u00a0", " "))
+    uncommented = re.sub(r"(?m)^[ \t]*//.*", "", text)
+    if uncommented.lstrip().startswith(("{", "[")):
+        text = uncommented
         text = re.sub(r"\\u(d[89ab]..)\\u(d[c-f]..)", _join_surrogates, text, flags=re.IGNORECASE)
         text = text.replace("\t", " ")
     return text

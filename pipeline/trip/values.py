@@ -65,7 +65,7 @@ def _number(written: str) -> Decimal:
     if _PLAIN_NUMBER.fullmatch(written):
         number = Decimal(written)
     else:
-        number = parse_number(written, money=written[:1].isalpha())
+        number = parse_number(written, money=bool(re.match(r"[A-Za-z].*\d", written)))
     if abs(number) > LARGEST:
         raise ValueError(f"{written} is larger than the limit of {LARGEST:,}")
     return number

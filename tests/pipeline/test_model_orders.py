@@ -134,6 +134,18 @@ def test_one_place_can_send_several_deliveries(tmp_path):
     assert (plan["totals"]["visits"], plan["totals"]["km"], plan["dropped"]) == (3, 60, [])
 
 
+def test_an_optional_delivery_is_not_forced_by_its_required_source(tmp_path):
+    places = "id,kind,demand,pickup_from,required\nhome,depot,,,\nmill,,1,,\na,,3,mill,no"
+    plan = planned(write_trip(tmp_path, places, goals=SHORTEST))
+    assert (order(plan), [stop["place"] for stop in plan["dropped"]]) == (["mill"], ["a"])
+
+
+def test_tiny_costs_are_not_rounded_away(tmp_path):
+    matrices = {"minutes": "ways.csv", "cost": "ways.csv"}
+    path = write_trip(tmp_path, TWO_PLACES, {"home": 0, "a": 0.0002}, matrices=matrices)
+    assert planned(path)["totals"]["cost"] == 0.0004
+
+
 def split_trip(folder, demand, split, **vehicle):
     places = f"id,kind,demand,minutes,split\nhome,depot,,,\nmill,,{demand},70,{split}"
     truck = {"capacity": 560, "reload_at": "home"} | vehicle

@@ -83,6 +83,11 @@ def test_a_depots_hours_bound_the_day(tmp_path):
     assert vehicle_of(tmp_path, places, hours="07:00-20:00").shifts == hours((9, 15))
 
 
+def test_a_depot_that_never_closes_does_not_cut_a_night_shift(tmp_path):
+    places = "id,kind,hours\nhome,depot,24/7\na,stop,"
+    assert vehicle_of(tmp_path, places, hours="22:00-06:00").shifts == hours((22, 30))
+
+
 def test_arriving_outside_a_lodgings_hours_is_said(tmp_path):
     places = """
         id,kind,hours,days

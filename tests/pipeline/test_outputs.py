@@ -55,7 +55,7 @@ def test_properties_are_flat_with_one_type_and_keep_the_users_columns(fiji):
             types.setdefault(key, set()).update([] if value is None else [type(value)])
     assert all(found in ({str}, {int}, {float}, {bool}, set()) for found in types.values())
     first = fiji.layers["features"][0]["properties"]
-    assert (first["note"], first["Step_"], first["size"], first["day"]) == ("7", "x", 1.0, 1)
+    assert (first["note"], first["Step_"], first["size"], first["day"]) == ("7", "x", "1", 1)
 
 
 def test_sea_legs_and_places_without_coordinates(tmp_path):

@@ -58,6 +58,11 @@ def test_json_with_tabs_and_escaped_emoji(load):
     assert (trip.name, trip.days) == ("🏝", 2)
 
 
+def test_text_pasted_with_its_fence_or_comment(load):
+    assert load("```yaml\nplaces: places.csv\ndays:\u00a02\n```\n").days == 2
+    assert load('// mine\n{"places": "places.csv", "days": 2}').days == 2
+
+
 def test_aliases_are_copies_and_merge(load):
     text = "places: places.csv\nvehicles: [&a {id: a, capacity: {kg: 5}}, {<<: *a, id: b}]"
     first, second = load(text, "vehicles.b.capacity.kg=9").vehicles
