@@ -27,7 +27,7 @@ _RANKS = {
     **dict.fromkeys(("unclassified", "residential", "living_street", "pedestrian", "road"), 2),
 }
 _COAST = 3
-_MOST_POINTS = 40_000
+_MOST_POINTS = 70_000
 _FILE = "lines.wkb"
 
 

@@ -6,14 +6,9 @@ from uuid import NAMESPACE_URL, uuid5
 from icalendar import Calendar, Event
 
 from pipeline.reading import Document, Json, places_by_id
-from pipeline.report.phrases import Phrases
+from pipeline.report.phrases import Phrases, is_timeless, main_time
 
-_SPANS = {
-    "start": ("leave", "leave"),
-    "sail": ("begin", "lands"),
-    "night": ("arrive", "leave"),
-    "end": ("arrive", "arrive"),
-}
+_ENDS = {"sail": "lands", "end": "arrive"}
 
 
 def render(document: Document, layers: Json) -> bytes:
@@ -25,7 +20,7 @@ def render(document: Document, layers: Json) -> bytes:
     several = len({route["vehicle"] for route in document["routes"]}) > 1
     for route in document["routes"]:
         for number, step in enumerate(route["steps"]):
-            if step.get("at_sea"):
+            if is_timeless(step, route):
                 continue
             event = _event(step, places[step["place"]], say)
             heading = say.heading(step)
@@ -38,8 +33,8 @@ def render(document: Document, layers: Json) -> bytes:
 
 
 def _event(step: Json, place: Json, say: Phrases) -> Event:
-    keys = _SPANS.get(step["type"], ("begin", "leave"))
-    begin, end = (datetime.fromisoformat(step[key]).astimezone(UTC) for key in keys)
+    span = main_time(step), step[_ENDS.get(step["type"], "leave")]
+    begin, end = (datetime.fromisoformat(moment).astimezone(UTC) for moment in span)
     event = Event()
     event.add("dtstamp", datetime.now(UTC))
     event.add("dtstart", begin)

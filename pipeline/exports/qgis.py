@@ -100,6 +100,7 @@ def _add_labels(root: Element) -> None:
         fieldName=f'if({first}, "name", NULL)',
         isExpression="1",
         fontSize="9",
+        fontWeight="50",
         textColor=_rgba(_INK),
         allowHtml="0",
     )

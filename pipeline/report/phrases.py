@@ -63,6 +63,17 @@ class Phrases:
         return ", ".join(f"{self.number(n)} {unit}".strip() for unit, n in amounts.items() if n)
 
 
+def is_timeless(step: Json, route: Json) -> bool:
+    """A day at sea, and a night or morning in the middle of a long stay, have no time to show."""
+    rests = step["type"] in ("start", "night") and not step["drive_min"]
+    return bool(step.get("at_sea")) or (rests and not main_time(step).startswith(route["date"]))
+
+
+def main_time(step: Json) -> str:
+    """The one time that a step is listed under."""
+    return step[{"start": "leave", "night": "arrive", "end": "arrive"}.get(step["type"], "begin")]
+
+
 def _when(moment: str, step: Json) -> str:
     """A time of day, with its date unless that is the step's own."""
     return moment[11:16] if moment[:10] == step["arrive"][:10] else moment[:16].replace("T", " ")

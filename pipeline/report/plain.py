@@ -3,7 +3,7 @@
 from html import escape
 
 from pipeline.reading import Document
-from pipeline.report.phrases import Phrases
+from pipeline.report.phrases import Phrases, is_timeless, main_time
 
 
 def plain_itinerary(document: Document, say: Phrases) -> str:
@@ -13,7 +13,7 @@ def plain_itinerary(document: Document, say: Phrases) -> str:
         heading = f"{say('day_n', n=route['day'])} · {route['date']} · {route['vehicle']}"
         parts.append(f"<h2>{escape(heading)}</h2><ul>")
         for step in route["steps"]:
-            time = step["leave" if step["type"] == "start" else "arrive"][11:16]
+            time = "" if is_timeless(step, route) else main_time(step)[11:16]
             text = " · ".join([say.heading(step), *say.notes(step)])
             parts.append(f"<li><b>{time}</b> {escape(text)}</li>")
         parts.append("</ul>")

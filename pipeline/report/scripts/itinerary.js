@@ -40,7 +40,7 @@ class Itinerary {
     ]);
     const more = step.type !== "break" && joined([step.site.address, ownColumns(step.site)]);
     const button = el("button.step", { onclick: () => this.pick(step) },
-      el("time", { datetime: mainTime(step) }, !step.at_sea && clock(mainTime(step))),
+      timeOf(step),
       badge(step),
       el("span.what",
         el("span.name", heading(step)),

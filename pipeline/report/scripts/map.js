@@ -147,7 +147,7 @@ class TripMap {
       L.polyline(leg.points, style).addTo(this.marks);
     }
     const about = step.route
-      ? joined([routeTitle(this.trip, step.route), when(mainTime(step), step.route)])
+      ? joined([routeTitle(this.trip, step.route), !isTimeless(step) && when(mainTime(step), step.route)])
       : joined([say("dropped"), say(`reason.${step.reason}`)]);
     this.map.panInside(position(step), { padding: [130, 100], animate: false });
     this.popup.setLatLng(position(step))
@@ -158,7 +158,7 @@ class TripMap {
 
 /** The side of a pin on which its name covers nothing, if there is one. That space is then taken. */
 function freeSide(spot, name, taken, size) {
-  const width = Math.min(170, name.length * 6.6);
+  const width = Math.min(170, name.length * 7);
   for (const [side, left] of [["right", spot.x + 14], ["left", spot.x - 14 - width]]) {
     const box = L.bounds([left, spot.y - 7], [left + width, spot.y + 7]);
     if (left < 0 || left + width > size.x || taken.some((other) => other.overlaps(box))) continue;

@@ -32,7 +32,9 @@ function goalRow(trip, goal) {
   const amount = (value) => measured(measure, value, trip);
   const aimed = target != null;
   const miss = (sense === "at_least" ? 0 : goal.over) + (sense === "at_most" ? 0 : goal.under);
-  const verdict = !aimed ? say(goal.proven ? "status.optimal" : "status.feasible")
+  // What is proven of a shared priority is the weighted sum, not each of its goals.
+  const shared = trip.goals.some((other) => other !== goal && other.priority === goal.priority);
+  const verdict = !aimed ? say(!goal.proven ? "status.feasible" : shared ? "best_balance" : "status.optimal")
     : goal.met ? `✓ ${say("met")}` : say("missed", { amount: amount(miss) });
   const text = say(`sense.${sense}`, { measure: measureName(measure), target: aimed && amount(target) });
   const scale = 1.1 * Math.max(achieved, target);
@@ -80,7 +82,7 @@ function holdingPanel(trip) {
     el("span.note", joined([routeTitle(trip, link), say("slack", { time: duration(link.slack_min) })]))));
   return panel("holding",
     el("p.chance", percent(delays.chance)),
-    el("p.note", say("holding.about", { runs: delays.runs }),
+    el("p.note", say("holding.about", { runs: delays.runs, spread: `${number(100 * delays.spread)}%` }),
       early !== percent(delays.chance) && ` ${say("holding.early", { chance: early })}`),
     rows.length && [el("h3", say("holding.weakest")), el("ul.rows", rows)]);
 }
@@ -99,7 +101,8 @@ function droppedPanel(trip, locate) {
 }
 
 function warningsPanel({ warnings }) {
-  return warnings.length && panel("warnings", el("ul.rows", { lang: "en" }, warnings.map((text) => el("li", text))));
+  const items = warnings.map((text) => el("li", text));
+  return items.length && panel("warnings", el("ul.rows", { lang: "en", tabindex: "0" }, items));
 }
 
 function smallPrint({ roads, timezone }) {
@@ -107,6 +110,7 @@ function smallPrint({ roads, timezone }) {
   return joined([
     say("zone", { zone: timezone }),
     mapped ? say("roads.source", { source: roads.source }) : say(`roads.${roads.kind}`),
+    mapped && !roads.calibration?.length && say("roads.uncalibrated"),
     say("made_with"),
   ]);
 }

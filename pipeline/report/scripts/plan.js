@@ -1,6 +1,6 @@
 // One plan: its filters, and the map, itinerary and timeline that follow them and each other.
 
-const MOST_DAY_BUTTONS = 8;
+const MOST_DAY_BUTTONS = 10;
 
 class PlanView {
   /** `choice` holds the day and vehicle shown, and outlives a change of language. */
@@ -24,8 +24,8 @@ class PlanView {
         el("div.toolbar", this.filters, this.finder(), !brief && this.printButtons()),
         !this.map && trip.places.size && el("p.note.no-map", say("no_map")),
         this.board, this.timeline.node),
-      el("div.panels",
-        warningsPanel(trip), goalsPanel(trip), moneyPanel(trip), holdingPanel(trip), droppedPanel(trip, locate)),
+      warningsPanel(trip),
+      el("div.panels", goalsPanel(trip), moneyPanel(trip), holdingPanel(trip), droppedPanel(trip, locate)),
       el("footer", smallPrint(trip), " · ", creditLink()));
   }
 

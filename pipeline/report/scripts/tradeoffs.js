@@ -1,6 +1,7 @@
 // The plot and table of plans that no other beats.
 
-const axisName = ({ measure, per }) => joined([measureName(measure), per && say(`per.${per}`)], ", ");
+const axisName = ({ measure, sense, per }) =>
+  joined([measureName(measure), per && say(`per.${per}`), sense === "exactly" && say("off_target")], ", ");
 
 /** Round values that enclose all the given ones. */
 function ticksAround(values, count) {

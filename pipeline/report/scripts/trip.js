@@ -36,11 +36,13 @@ const BACKDROP = DATA.backdrop && {
 function readTrip(plan) {
   const places = new Map(plan.places.map((place) => [place.id, place]));
   const vehicles = unique(plan.routes.map((route) => route.vehicle));
+  let visits = 0;
   const routes = plan.routes.map((given) => {
     const shade = vehicles.length > 1 ? vehicles.indexOf(given.vehicle) : given.day - 1;
     const route = { ...given, colour: DATA.colours[shade % DATA.colours.length] };
     route.details = plan.vehicles?.find((vehicle) => vehicle.id === given.vehicle) ?? {};
-    let visits = 0;
+    // One party's stops are numbered through the trip; a fleet's, route by route.
+    if (vehicles.length > 1) visits = 0;
     route.steps = given.steps.map((step) => ({
       ...step, route, site: places.get(step.place), number: step.type === "visit" ? ++visits : null,
     }));
@@ -70,6 +72,7 @@ function pinsOf(trip, routes) {
       }
     }
   }
+  for (const { site } of visits) bases.delete(site.id);
   return [...bases.values(), ...visits].filter((pin) => isPlaced(pin.site));
 }
 
@@ -84,8 +87,20 @@ function heading(step) {
 }
 
 /** The one time that a step is listed under. */
-const mainTime = (step) =>
-  ({ start: step.leave, sail: step.departs, night: step.arrive, end: step.arrive })[step.type] ?? step.begin;
+const mainTime = (step) => ({ start: step.leave, night: step.arrive, end: step.arrive })[step.type] ?? step.begin;
+
+/** A day at sea, and a night or morning in the middle of a long stay, have no time of their own. */
+function isTimeless(step) {
+  const rests = ["start", "night"].includes(step.type) && !step.drive_min;
+  return step.at_sea || (rests && !mainTime(step).startsWith(step.route.date));
+}
+
+function timeOf(step) {
+  if (isTimeless(step)) return el("span");
+  const stamp = mainTime(step);
+  const later = (Date.parse(stamp.slice(0, 10)) - Date.parse(step.route.date)) / 864e5;
+  return el("time", { datetime: stamp }, clock(stamp), later > 0 && el("small", `+${later}`));
+}
 
 function routeTitle(trip, route) {
   return joined([say("day_n", { n: route.day }), trip.vehicles.length > 1 && route.vehicle]);
@@ -93,7 +108,7 @@ function routeTitle(trip, route) {
 
 function routeSummary(trip, { totals }) {
   return joined([
-    say("stops", { n: totals.visits }),
+    totals.visits && say("stops", { n: totals.visits }),
     totals.km && kilometres(totals.km),
     totals.travel_min && duration(totals.travel_min),
   ]);
