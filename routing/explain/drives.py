@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from routing.problem import ANYWHERE, Problem
 
 type Floats = NDArray[np.float64]
+type Unsigned = NDArray[np.uint32]
 type Places = Sequence[int] | NDArray[np.intp]
 
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 128
+_NO_WAY = 2**31
 
 
 def no_drive(origins: Places, destinations: Places) -> NDArray[np.bool_]:
@@ -19,9 +21,23 @@ def no_drive(origins: Places, destinations: Places) -> NDArray[np.bool_]:
 
 
 def legs(matrix: NDArray[np.integer], origins: Places, destinations: Places) -> Floats:
+    if len(origins) == 1:
+        return _from_one(matrix, origins[0], np.asarray(destinations, np.intp))[None]
+    if len(destinations) == 1:
+        return _from_one(matrix.T, destinations[0], np.asarray(origins, np.intp))[:, None]
     cells = matrix[np.asarray(origins, np.intp)[:, None], np.asarray(destinations, np.intp)]
     values = np.where(cells < 0, np.inf, cells)
     values[no_drive(origins, destinations)] = 0
+    return values
+
+
+def _from_one(matrix: NDArray[np.integer], origin: int, places: NDArray[np.intp]) -> Floats:
+    """The usual case, which is several times quicker by itself."""
+    if origin == ANYWHERE:
+        return np.zeros(len(places))
+    values = matrix[origin][places].astype(float)
+    values[values < 0] = np.inf
+    values[(places == origin) | (places == ANYWHERE)] = 0
     return values
 
 
@@ -61,20 +77,38 @@ class Shortcuts(Drives):
         return np.where(no_drive(places, hubs), 0, times.T)
 
     def _quickest(self, hub: int, *, outward: bool) -> Floats:
-        if (hub, outward) not in self.known:
-            self.known[hub, outward] = self._relax(self.time if outward else self.time.T, hub)
-        return self.known[hub, outward]
-
-    def _relax(self, matrix: NDArray[np.integer], hub: int) -> Floats:
-        best = legs(matrix, [hub], np.arange(len(matrix)))[0]
-        changed = np.isfinite(best + self.passing)
-        while len(vias := np.flatnonzero(changed)):
-            # Nearest first, so that few places have to be looked at twice.
-            vias = vias[np.argsort(best[vias], kind="stable")[:_ROWS_AT_ONCE]]
-            changed[vias] = False
-            cells = matrix[vias]
-            onward = cells + (best[vias] + self.passing[vias])[:, None]
-            quickest = onward.min(axis=0, where=cells >= 0, initial=np.inf)
-            changed |= (quickest < best) & np.isfinite(self.passing)
+        if (hub, outward) in self.known:
+            return self.known[hub, outward]
+        best = _from_one(self.time if outward else self.time.T, hub, np.arange(len(self.time)))
+        vias = np.flatnonzero(np.isfinite(best + self.passing))
+        while len(vias):
+            # Capping the time so far keeps a bound a bound, and sums within 32 bits.
+            so_far = (best[vias] + self.passing[vias]).clip(max=2**30).astype(np.uint32)
+            least = self._on_from(vias, so_far) if outward else self._up_to(vias, so_far)
+            quickest = np.where(least < _NO_WAY, least, np.inf)
+            vias = np.flatnonzero((quickest < best) & np.isfinite(self.passing))
             best = np.minimum(best, quickest)
+        self.known[hub, outward] = best
         return best
+
+    def _on_from(self, vias: NDArray[np.intp], so_far: Unsigned) -> Unsigned:
+        least = np.full(len(self.time), _NO_WAY, np.uint32)
+        for rows in _batches(len(vias)):
+            onward = _plus(self.time[vias[rows]], so_far[rows, None])
+            np.minimum(least, onward.min(axis=0), out=least)
+        return least
+
+    def _up_to(self, vias: NDArray[np.intp], so_far: Unsigned) -> Unsigned:
+        batches = (self.time[rows].take(vias, axis=1) for rows in _batches(len(self.time)))
+        return np.concatenate([_plus(cells, so_far).min(axis=1) for cells in batches])
+
+
+def _batches(count: int) -> list[slice]:
+    return [slice(first, first + _ROWS_AT_ONCE) for first in range(0, count, _ROWS_AT_ONCE)]
+
+
+def _plus(cells: NDArray[np.integer], time: Unsigned) -> Unsigned:
+    """Overwrites the cells. Read as unsigned, a missing road is longer than any other."""
+    sums = cells.astype(np.int32, copy=False).view(np.uint32)
+    np.minimum(sums, _NO_WAY, out=sums)
+    return np.add(sums, time, out=sums)

@@ -22,8 +22,9 @@ from routing.problem import Problem
 type Group = tuple[int, ...]
 
 # Work is counted in steps evaluated, not in seconds, so that the answer is repeatable.
-_WORK, _WORK_PER_STOP, _WORK_PER_PLAN = 16_000, 10, 20
+_WORK, _WORK_PER_STOP, _WORK_PER_PLAN = 8000, 2, 20
 _MOST_TRIES = 40
+_MAY_GAIN, _UNSURE, _LOSES, _HINDERED = range(4)
 
 
 def account_for_dropped(
@@ -39,7 +40,7 @@ def account_for_dropped(
     group_of = {index: group for group in problem.groups for index in group}
     groups = list(dict.fromkeys(group_of.get(i, (i,)) for i in left_out if i not in dropped))
     ways = _ways_by_vehicle(problem)
-    work = (_WORK + _WORK_PER_STOP * len(groups)) // (1 if improve else 8)
+    work = (_WORK + _WORK_PER_STOP * len(groups)) // (1 if improve else 4)
     while groups:
         attempt = _Attempt(problem, evaluation, ways, work // 2, improve)
         reasons = attempt.reasons(groups)
@@ -99,7 +100,7 @@ class _Attempt:
         self.effects = Effects(problem, self.journeys)
         self.added: set[Group] = set()
         self.changed: set[int] = set()
-        lengths = [len(itinerary) for itinerary in evaluation.itineraries]
+        lengths = [len(each.itinerary) + 3 * len(each.routes) for each in self.journeys]
         self.work_per_try = _WORK_PER_PLAN + max(lengths) + len(problem.stops) // 16
         self.work_per_try += sum(map(bool, lengths))
         self.spent = 0
@@ -121,7 +122,10 @@ class _Attempt:
             else:
                 urgency[group], reasons[group] = self._foresee(group, options[group[0]][0])
         for group in sorted(urgency, key=urgency.__getitem__):
-            if self.spent + self.work_per_try > self.work:
+            # A single try would only confirm a loss or a hindrance that was foreseen.
+            if self.spent + self.work_per_try > self.work or (
+                tries == 1 and urgency[group] > _UNSURE
+            ):
                 break
             if reason := self._try(group, [options[index] for index in group], tries):
                 reasons[group] = reason
@@ -140,16 +144,16 @@ class _Attempt:
             yield from slots(self.ways(index), index, journey)
 
     def _foresee(self, group: Group, best: Option) -> tuple[int, Reason]:
-        """The reason to give if nothing is evaluated, and how soon to evaluate: 0 is first."""
+        """The reason to give if nothing is evaluated, after how much an evaluation could add."""
         if best.hindrance > Hindrance.DETOUR:
-            return 3, refusals.hindered(self.problem, group[0], best)
+            return _HINDERED, refusals.hindered(self.problem, group[0], best)
         effect = self.effects.foreseen(group, best.slot)
         if effect.loss and not (effect.gains and self.improve):
-            return 2, ("goals", f"adding it would {effect.loss}")
+            return _LOSES, ("goals", f"adding it would {effect.loss}")
         if effect.gains and self.improve:
-            return 0, ("time", "no time was found for it among the other stops")
+            return _MAY_GAIN, ("time", "no time was found for it among the other stops")
         more = "the visit" if best.slot.is_plain else "another load, vehicle, night or boat"
-        return 1, ("goals", f"no way was found to add {more} without worsening a goal")
+        return _UNSURE, ("goals", f"no way was found to add {more} without worsening a goal")
 
     def _try(self, group: Group, options: list[list[Option]], tries: int) -> Reason | None:
         """Evaluate ways to add the group, and keep the best if it loses nothing."""

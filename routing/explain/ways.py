@@ -107,6 +107,8 @@ class Ways:
         if not finishes:
             return np.full(len(places), -inf)
         hubs = [finish.place for finish in finishes]
+        if len(hubs) == 1 and finishes[0].by == finishes[0].by_if_there < inf and not landed:
+            return finishes[0].by - self.drives.to_hubs(places, hubs)[:, 0]
         by, there, late = np.array([finish[1:] for finish in finishes], float).T
         if landed:
             by, there = late, np.maximum(there, late)

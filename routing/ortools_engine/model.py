@@ -49,9 +49,13 @@ class Model:
     def search(self, budget: Budget, enough: int | None) -> Itineraries | None:
         settings = pywrapcp.DefaultRoutingSearchParameters()
         strategies = routing_enums_pb2.FirstSolutionStrategy
-        settings.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION
-        if self.time is None and not self.problem.groups:
-            settings.first_solution_strategy = strategies.PATH_CHEAPEST_ARC
+        # Extending paths paints itself into a corner where stops must all fit their windows.
+        tight = self.time is not None and any(stop.required for stop in self.problem.stops)
+        settings.first_solution_strategy = (
+            strategies.PARALLEL_CHEAPEST_INSERTION
+            if tight or self.problem.groups
+            else strategies.PATH_CHEAPEST_ARC
+        )
         metaheuristics = routing_enums_pb2.LocalSearchMetaheuristic
         settings.local_search_metaheuristic = metaheuristics.GUIDED_LOCAL_SEARCH
         if budget.iterations is None:
