@@ -1,9 +1,12 @@
 """The exact engine: it proves a plan best, level by level, or proves that there is none."""
 
+import sys
+
 from routing.engine import Budget, Outcome
 from routing.errors import BadProblem
 from routing.exact import labels, sizing
 from routing.exact.effort import Effort
+from routing.exact.insertion import insert_stops
 from routing.plan import Itineraries
 from routing.problem import Problem
 
@@ -12,9 +15,13 @@ __all__ = ["any_plan", "in_reach", "is_small", "run"]
 _SMALL_MODEL = 200
 _MODEL_IN_REACH = 1_500
 _LARGEST_MODEL = 60_000
-_SMALL_SWEEP = 600_000
-_LARGEST_SWEEP = 3_000_000
-_LABELS_SHARE = 0.85
+_SMALL_SWEEP = 300_000
+_LARGEST_SWEEP = 1_500_000
+_FEW_STOPS = 10
+# Importing CP-SAT cannot be interrupted, and takes longer than this.
+_IMPORT_SECONDS = 0.4
+# What the first method leaves is for CP-SAT, which can take any problem.
+_FIRST_SHARE = 0.85
 
 
 def run(problem: Problem, budget: Budget, hint: Itineraries | None = None) -> Outcome:
@@ -39,7 +46,7 @@ def is_small(problem: Problem) -> bool:
         if sizing.wants_detours(problem):
             return stops <= 9
         required = sum(stop.required for stop in problem.stops)
-        return stops <= 25 and (required <= 16 or not sizing.has_openings(problem))
+        return stops <= 25 and (required <= 18 or not sizing.has_openings(problem))
     if labels.can_sweep(problem) and stops <= 14 and sizing.stretches(problem) <= _SMALL_SWEEP:
         return True
     return sizing.arcs(problem) <= _SMALL_MODEL
@@ -63,14 +70,17 @@ def _work(effort: Effort, hint: Itineraries | None) -> Outcome:
     effort.offer(((),) * len(problem.vehicles))
     if hint is not None:
         effort.offer(hint)
-    with effort.attempt(_LABELS_SHARE):
+    with effort.attempt(_FIRST_SHARE):
         if effort.done:
             pass
         elif labels.can_tour(problem):
             labels.tour(effort, thorough=_labels_beat_model(problem))
         elif _sweeps(problem):
             labels.sweep(effort)
-    if not effort.done and sizing.arcs(problem) <= _LARGEST_MODEL:
+        elif hint is None and len(problem.stops) > _FEW_STOPS:
+            insert_stops(effort)
+    has_time = budget.seconds_left > _IMPORT_SECONDS or "routing.exact.sat" in sys.modules
+    if not effort.done and has_time and sizing.arcs(problem) <= _LARGEST_MODEL:
         with effort.attempt(1):
             effort.spend()
             from routing.exact import sat
@@ -84,4 +94,4 @@ def _labels_beat_model(problem: Problem) -> bool:
     """CP-SAT's bounds are the better ones, until openings blunt them."""
     if sizing.wants_detours(problem):
         return len(problem.stops) <= 8
-    return len(problem.stops) <= 14 or sizing.has_openings(problem)
+    return len(problem.stops) <= 11 or sizing.has_openings(problem)

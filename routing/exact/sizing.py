@@ -48,7 +48,9 @@ def stretches(problem: Problem) -> int:
     for anchors, time in ((mornings, hours), (landings, hours / 2)):
         for place, count in anchors.items():
             legs = [(problem.leg(vehicle, place, stop.place), stop) for stop in problem.stops]
-            takes = sorted(stop.duration + leg.time / 2 for leg, stop in legs if leg)
+            takes = sorted(
+                stop.duration * (not stop.stays_over) + leg.time / 2 for leg, stop in legs if leg
+            )
             sizes = range(1, 1 + sum(total <= time for total in accumulate(takes)))
             near = len(takes)
             walks = 1 + sum(perm(near, n) if every_order else n * comb(near, n) for n in sizes)

@@ -38,11 +38,11 @@ class Labels(NamedTuple):
 
 
 def tour(effort: Effort, *, thorough: bool = True) -> None:
-    """Unless `thorough` it stops at narrow beams, which find a good plan but seldom prove it."""
+    """Unless `thorough` it tries one narrow beam, which finds a fair plan but seldom proves it."""
     day = _Tour(effort)
     effort.exhausted = not day.legs.possible
     few = day.legs.size <= _MOST_STOPS_WITHOUT_BOUNDS
-    beams = _BEAMS if thorough else _BEAMS[:2]
+    beams = _BEAMS if thorough else _BEAMS[:1]
     for beam in beams[-1:] if few and not effort.any_plan else beams:
         if effort.done:
             return

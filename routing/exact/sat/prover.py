@@ -16,6 +16,8 @@ from routing.plan import Evaluation
 
 _ITERATIONS_PER_DETERMINISTIC_SECOND = 200_000
 _ITERATIONS_PER_SOLVE = 500
+# On larger models a full presolve leaves no time to search.
+_MOST_ARCS_PROBED = 1_000
 # A level that resists proof leaves the rest of the budget to the levels below it.
 _LEVEL_SHARE = 0.8
 
@@ -111,6 +113,9 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         options.random_seed = budget.seed % 2**31
         options.num_workers = self.workers
         options.linearization_level = 2
+        if sum(len(circuit.arcs) for circuit in self.fleet.circuits) > _MOST_ARCS_PROBED:
+            options.cp_model_probing_level = options.symmetry_level = 0
+            options.max_presolve_iterations = 1
         if budget.iterations is None:
             options.max_time_in_seconds = budget.seconds_left
         else:

@@ -1,0 +1,110 @@
+"""Each of the exact engine's three methods on its own, against brute force and each other."""
+
+import random
+from dataclasses import replace
+from itertools import count, islice
+
+import numpy as np
+import pytest
+
+from routing import Goal, Rules
+from routing.engine import Budget
+from routing.exact import labels, sat
+from routing.exact.effort import Effort
+from routing.exact.labels import one_day
+from tests.routing.enumeration import best_plan
+from tests.routing.random_trips import FAMILIES, large_trip, tiny_trip
+
+
+def proven_rank(method, problem):
+    effort = Effort(problem, Budget(iterations=5_000_000))
+    effort.offer(((),) * len(problem.vehicles))
+    method(effort)
+    assert effort.exhausted
+    return effort.best and effort.best.rank
+
+
+def best_rank(problem):
+    plan = best_plan(problem)
+    return plan and plan.rank
+
+
+def tiny_trips(family, how_many, suits):
+    return islice(filter(suits, (tiny_trip(seed, family, 400) for seed in count())), how_many)
+
+
+def with_waiting_priced(problem, seed):
+    """The goals under which an earlier label is not always the better one."""
+    rng = random.Random(seed)
+    timed = rng.choice(["cost", "cost", "wait_min", "duration_min", "layover_min"])
+    goals = [Goal("maximize", "score"), Goal("minimize", timed)]
+    return replace(problem, goals=goals, rules=replace(problem.rules, wait_cost=rng.choice([0, 1])))
+
+
+def with_huge_amounts(problem, seed):
+    """Money near 1e13 units, in one level with weights that share no factor."""
+    rng, factor = random.Random(seed), 10**11 + 3
+    size = problem.place_count
+    prices = np.random.default_rng(seed).integers(0, 40, (size, size)) * factor + 1
+    goals = [
+        Goal("at_most", "cost", 100 * factor / 3, 1, rng.choice([0.001, 7]), relative=True),
+        Goal("maximize", "score", priority=1, weight=rng.choice([1 / 3, 1e-9, 1e9])),
+        Goal("exactly", "km", 700 / 9, priority=1, weight=0.001, relative=True),
+        Goal("at_most", "road_min", 1e30, hard=True),
+    ]
+    return replace(
+        problem,
+        goals=goals,
+        roads=[replace(roads, cost=prices) for roads in problem.roads],
+        stops=[replace(stop, fee=stop.fee * factor) for stop in problem.stops],
+    )
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_model_matches_brute_force(family):
+    for problem in tiny_trips(family, 5, bool):
+        assert proven_rank(sat.prove, problem) == best_rank(problem)
+
+
+@pytest.mark.parametrize("family", ["goals", "days", "islands"])
+def test_sweep_matches_brute_force(family):
+    for problem in tiny_trips(family, 12, labels.can_sweep):
+        assert proven_rank(labels.sweep, problem) == best_rank(problem)
+
+
+def test_tour_matches_brute_force_with_narrow_beams_and_bounds(monkeypatch):
+    monkeypatch.setattr(one_day, "_BEAMS", (1, 2, 10_000))
+    monkeypatch.setattr(one_day, "_MOST_STOPS_WITHOUT_BOUNDS", 1)
+    for problem in tiny_trips("tour", 10, labels.can_tour):
+        assert proven_rank(labels.tour, problem) == best_rank(problem)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_tour_and_sweep_agree_where_waiting_costs(seed):
+    trips = (with_waiting_priced(large_trip(100 * seed + n, "tour", stops=6), n) for n in count())
+    problem = next(filter(labels.can_tour, trips))
+    assert proven_rank(labels.tour, problem) == proven_rank(labels.sweep, problem)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sweep_and_model_agree_beyond_brute_force(seed):
+    shape = {"stops": 5, "days": 2, "islands": 2, "lodgings": 2}
+    trips = (large_trip(100 * seed + n, "islands", **shape) for n in count())
+    problem = next(filter(labels.can_sweep, (with_waiting_priced(t, seed) for t in trips)))
+    assert proven_rank(labels.sweep, problem) == proven_rank(sat.prove, problem)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_huge_amounts_and_uneven_weights_are_not_rounded(seed):
+    problem = with_huge_amounts(tiny_trip(seed, "tour", 400), seed)
+    assert proven_rank(sat.prove, problem) == best_rank(problem)
+
+
+def test_a_day_that_can_hold_nothing_is_not_the_worst_unless_it_is_used():
+    # Such a day once counted as a miss of the whole target in every plan.
+    problem = next(tiny_trips("days", 1, lambda p: p.days == 2 and best_rank(p) and not p.bookings))
+    vehicle = replace(problem.vehicles[0], shifts=[(0, problem.midnights[1]), None])
+    goals = [Goal("maximize", "visit_min", per="day", combine="worst")]
+    problem = replace(problem, vehicles=[vehicle], goals=goals, rules=Rules())
+    assert best_rank(problem)[0] < 0
+    assert proven_rank(sat.prove, problem) == best_rank(problem)
