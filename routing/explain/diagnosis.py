@@ -9,6 +9,9 @@ from routing.explain.conditions import Condition, conditions, edited
 from routing.explain.remedies import has_plan, remedies
 from routing.problem import Problem
 
+# Iterations do not run out as seconds do, so questions that use up their share are counted.
+_MOST_UNDECIDED = 6
+
 
 def diagnose(problem: Problem, budget: Budget) -> Impossible:
     """The explanation of a problem that is known to have no plan."""
@@ -23,6 +26,8 @@ def diagnose(problem: Problem, budget: Budget) -> Impossible:
     lines = ["No plan can keep the rules.", f"{holds} {span}: {'; '.join(parts)}."]
     if not is_minimal:
         lines.append("Time ran out before it was proven that each of them plays a part.")
+    if budget.iterations and not is_minimal:
+        budget = budget.share(0.1)
     if found := remedies(problem, conflict, budget):
         lines += ["Any one of these would help:", *(f"- {remedy}" for remedy in found)]
     elif is_minimal and not budget.spent:
@@ -39,13 +44,14 @@ def smallest_conflict(
     """
     lifted: list[Condition] = []
     needed: list[Condition] = []
-    is_minimal, runs = True, [candidates] if candidates else []
+    is_minimal, undecided, runs = True, 0, [candidates] if candidates else []
     while runs:
         run = runs.pop()
-        if budget.spent:
+        if budget.spent or undecided >= _MOST_UNDECIDED:
             needed, is_minimal = [*needed, *run], False
             continue
         possible = has_plan(edited(problem, (each.lift for each in (*lifted, *run))), budget)
+        undecided += possible is None
         if possible is False:
             lifted += run
         elif len(run) > 1:

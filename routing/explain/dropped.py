@@ -116,9 +116,7 @@ class _Attempt:
         urgency = {}
         for group in groups:
             if cramped := [index for index in group if not options[index]]:
-                lacks = fitting.least_shortfall[at := position[cramped[0]]]
-                near = places[fitting.nearest_miss[at]] if lacks < float("inf") else None
-                reasons[group] = refusals.no_time(self.problem, group, cramped[0], near, lacks)
+                reasons[group] = refusals.no_slot(fitting, places, position[cramped[0]])
             else:
                 urgency[group], reasons[group] = self._foresee(group, options[group[0]][0])
         for group in sorted(urgency, key=urgency.__getitem__):

@@ -60,6 +60,7 @@ class Fitting:
         measures = (term.goal.measure for level in self.problem.levels for term in level.terms)
         self.priced = next(m for m in measures if m in ("km", "cost", "road_cost") or "_min" in m)
         self.least_shortfall = np.full(len(stops), np.inf)
+        self.joined_by_road = np.zeros(len(stops), bool)
         self.nearest_miss = np.zeros(len(stops), np.intp)
 
     def options(self, slots: Sequence[Slot], most: int) -> list[list[Option]]:
@@ -89,6 +90,7 @@ class Fitting:
         shortfall = stops.shortfall(ways.vehicle, slot.day, arrive, leave_by)
         shortfall[~self.served_by(slot.vehicle)] = np.inf
         if slot.is_plain:
+            self.joined_by_road |= np.isfinite(arrive - leave_by) & self.served_by(slot.vehicle)
             nearer = shortfall < self.least_shortfall
             self.least_shortfall[nearer], self.nearest_miss[nearer] = shortfall[nearer], number
         keys = np.full(len(stops), np.inf)

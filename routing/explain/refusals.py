@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from routing.explain import words
-from routing.explain.fitting import Hindrance, Option
+from routing.explain.fitting import Fitting, Hindrance, Option
 from routing.explain.slots import Slot
 from routing.plan import Breach
 from routing.problem import Problem
@@ -23,18 +23,20 @@ _OF_TIME = {"closed", "hours", "boat", "late_boat", "break", "days", "max_drive"
 _OF_RULES = {"goal", "capacity", "one_region_a_day", "days_per_region", "reach", "max_distance"}
 
 
-def no_time(
-    problem: Problem, group: Sequence[int], index: int, nearest: Slot | None, lacks: float
-) -> Reason:
-    stop = problem.stops[index]
-    visit = f"the visit to {stop.id}" if len(group) > 1 else "the visit"
-    message = f"the plan has no time left for {visit}"
-    if stop.duration:
-        message += f" of {words.minutes(problem, stop.duration)}"
-    if nearest is None:
-        return "time", f"{message} and the way there and back"
-    where = _where(problem, nearest)
-    return "time", f"{message}: the nearest fit, {where}, is {words.minutes(problem, lacks)} short"
+def no_slot(fitting: Fitting, slots: Sequence[Slot], at: int) -> Reason:
+    """Why the stop at this position has no slot with the time for it."""
+    problem, stop = fitting.problem, fitting.stops.stops[at]
+    visit = "the visit" + f" of {words.minutes(problem, stop.duration)}" * bool(stop.duration)
+    if (lacks := fitting.least_shortfall[at]) < float("inf"):
+        where = _where(problem, slots[fitting.nearest_miss[at]])
+        fit = f"the nearest fit, {where}, is {words.minutes(problem, lacks)} short"
+        return "time", f"the plan has no time left for {visit}: {fit}"
+    if fitting.joined_by_road[at]:
+        return "time", "the plan has no time left for it on a day when it can be visited"
+    ports = {sailing.destination for sailing in problem.sailings}
+    if any(roads.time[port, stop.place] >= 0 for roads in problem.roads for port in ports):
+        return "time", f"the plan has no time left for {visit} and the boats there and back"
+    return "goals", "no road or boat joins it to this plan, and no better plan with it was found"
 
 
 def hindered(problem: Problem, index: int, best: Option) -> Reason:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from routing import NO_ROAD, Depot, Goal, Lodging, Roads, Rules, Stop, evaluate
+from routing import ANYWHERE, NO_ROAD, Depot, Goal, Lodging, Roads, Rules, Stop, evaluate
 from routing.explain import account_for_dropped
 from tests.routing.builders import along, at, boat, car, daily, steps, trip, visited
 from tests.routing.checker import check_plan
@@ -119,6 +119,12 @@ def test_a_stop_reached_only_through_another_is_not_called_unreachable():
     one_way = Roads(np.array([[0, 5, NO_ROAD], [5, 0, 5], [5, NO_ROAD, 0]]))
     stops = [optional("gate", 1, fee=9), optional("yard", 2)]
     assert reason(trip(one_way, stops, goals=[Goal("minimize", "cost")]))[0] == "goals"
+
+
+def test_a_stop_cut_off_from_a_plan_with_free_ends_does_not_lack_time():
+    stops = [Stop("a", NEAR), optional("reef", REEF)]
+    found, message = reason(trip(ROADS, stops, [car(start=ANYWHERE, end=ANYWHERE)]), "v0")
+    assert found == "goals" and "no road or boat joins it" in message
 
 
 def test_the_other_half_of_a_pair_shares_its_reason():
