@@ -5,16 +5,17 @@ set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 uv="$root/.venv/bin/uv"
+python="$root/.venv/bin/python"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-export SINGGAH_CACHE="$work/cache"
+export SINGGAH_CACHE="$work/cache" UV_PYTHON_DOWNLOADS=never
 # The system's certificates let uv work behind a company's package mirror.
 export UV_SYSTEM_CERTS="${UV_SYSTEM_CERTS:-1}"
 unset PYTHONPATH
 cd "$work"
 
-"$uv" build --quiet --wheel --out-dir dist "$root"
-"$uv" venv --quiet --python "$root/.venv/bin/python" env
+"$uv" build --quiet --wheel --python "$python" --out-dir dist "$root"
+"$uv" venv --quiet --python "$python" env
 
 for source in dist/singgah-*.whl "singgah @ git+file://$root"; do
     echo "Installing $source"

@@ -9,7 +9,7 @@ import pytest
 from tests.pipeline.trips import read_json, singgah
 
 # A fixed amount of work gives the same plan on a busy machine. Proofs end when they are done.
-SEARCH = ["--engine", "search", "--iterations", "3000", "--threads", "2"]
+SEARCH = ["--engine", "search", "--threads", "2", "--iterations"]
 EXACT = ["--engine", "exact", "--seconds", "300"]
 AUTO = ["--seconds", "300"]
 AUTO_LARGE = ["--iterations", "1000"]
@@ -32,10 +32,8 @@ def _one_cache(_own_cache, tmp_path_factory, monkeypatch):
             (folder, EXACT)
             for folder in ("goals", "papers/yogyakarta", "papers/lpg", "traps/too-heavy")
         ),
-        *(
-            (folder, SEARCH)
-            for folder in ("goals", "papers", "traps", "islands", "real/yogyakarta-city")
-        ),
+        *((folder, [*SEARCH, "30000"]) for folder in ("goals", "islands")),
+        *((folder, [*SEARCH, "3000"]) for folder in ("papers", "traps", "real/yogyakarta-city")),
     ],
     ids=lambda value: value if isinstance(value, str) else value[1],
 )

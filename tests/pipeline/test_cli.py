@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -101,11 +102,11 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path, monkeypatch):
     draw, run_search = random.Random(1), search.run
 
     def interrupted(problem, budget, hint):
-        signal.pthread_kill(main_thread, signal.SIGINT)
+        first = run_search(problem, replace(budget, iterations=100), hint)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         assert budget.stop.wait(60)
-        return run_search(problem, budget, hint)
+        return run_search(problem, budget, first.itineraries)
 
-    main_thread = threading.get_ident()
     monkeypatch.setattr(search, "run", interrupted)
     rows = [f"s{n},{draw.random() / 9:.4f},{draw.random() / 9:.4f}" for n in range(80)]
     trip = write_trip(tmp_path, "\n".join(["id,lat,lon", *rows]), roads="estimate")
