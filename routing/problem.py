@@ -43,6 +43,8 @@ class Stop:
     id: str
     place: int
     _: KW_ONLY
+    name: str = ""
+    """What messages call it, if not its id."""
     duration: int = 0
     openings: Sequence[Window] | None = None
     """The visit lies wholly inside one of these. None means always open."""

@@ -25,6 +25,8 @@ def validate(problem: Problem) -> None:
         raise BadProblem("a problem needs roads and at least one vehicle")
     if problem.days < 1 or any(a >= b for a, b in pairwise(problem.midnights)):
         raise BadProblem("midnights must list two or more rising times")
+    if not 0 <= problem.midnights[0] < problem.midnights[-1] < 2 * LONGEST_LEG:
+        raise BadProblem(f"midnights must lie between 0 and {2 * LONGEST_LEG - 1}")
     for faults in (_road_faults, _stop_faults, _place_faults, _fleet_faults):
         if fault := next(faults(problem), None):
             raise BadProblem(fault)
