@@ -196,6 +196,8 @@ def _opens_and_closes(opens: object | None, closes: object | None) -> str:
     if closes is None or plain(closes) == plain(opens):
         with suppress(InputError):  # A column headed "Jam buka" often holds the whole of the hours.
             return parse_hours(opens)
+    if closes is None and re.search(r"[-–]| to ", plain(opens)):
+        return parse_hours(opens)  # It is meant as a span, so say what is wrong with it as one.
     if opens is not None and closes is not None:
         start, end = parse_clock(opens), parse_clock(closes)
         if 0 < end < start < 13 * 3600 and re.fullmatch(r"[1-9][\d:.]*", plain(closes)):

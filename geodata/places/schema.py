@@ -19,14 +19,17 @@ PLACES = Schema(
         "coordinates": "koordinat coordinate coords lat_lon lat_lng lat_long titik_koordinat",
         "address": "alamat alamat_lengkap",
         "minutes": "minute mins menit visit_minutes visit_min service_minutes",
-        "duration": "durasi lama lama_kunjungan durasi_kunjungan waktu_kunjungan visit_duration",
+        "duration": "durasi lama lama_kunjungan durasi_kunjungan waktu_kunjungan visit_duration "
+        "how_long time_spent service_duration",
         "seconds": "detik durasi_detik duration_s duration_sec duration_seconds",
-        "hours": "opening_hours open_hours jam_operasional jam_buka_tutup jam_kerja jam",
+        "hours": "opening_hours open_hours jam_operasional jam_buka_tutup jam_kerja jam "
+        "time_window delivery_window",
         "opens": "open opening opens_at open_time opening_time buka jam_buka waktu_buka",
         "closes": "close closing closes_at close_time closing_time tutup jam_tutup waktu_tutup",
         "score": "scores skor nilai",
         "fee": "fees ticket entry_fee entrance_fee tiket harga_tiket tiket_masuk biaya_masuk htm",
-        "price": "prices price_per_night harga_kamar harga_per_malam tarif_kamar",
+        "price": "prices price_per_night harga_kamar harga_per_malam tarif_kamar "
+        "room_rate nightly_rate",
         "charge": "harga tarif biaya",
         "nights": "night malam malam_ke",
         "days": "day hari hari_ke hari_buka",
@@ -39,13 +42,20 @@ PLACES = Schema(
         "ready_at": "siap siap_pada",
         "goods_ready_at": "barang_siap",
         "region": "regions wilayah daerah kawasan",
-        "required": "wajib mandatory",
+        "required": "wajib mandatory must_see must_visit",
     },
     by_unit=("demand", "pickup"),
     hints={
         **dict.fromkeys(("menit", "durasi", "duration", "waktu", "stay", "service"), "minutes"),
         **dict.fromkeys(("cost", "harga", "tarif", "biaya", "tiket", "ticket"), "fee"),
         **dict.fromkeys(("quantity", "qty", "weight", "berat", "load"), "demand"),
+        **dict.fromkeys(("priority", "prioritas", "importance"), "score"),
+        "must": "required",
+        "window": "hours",
+    },
+    shapes={
+        "minutes": r"^[\d.,]+ ?(h|hrs?|hours?|jam|mins?|minutes?|menit|mnt)(?![a-z])",
+        "hours": r"^\D{0,30}\d\d?([:.]\d\d| ?[ap]m)[ apm]*(-|–|to|s/d) ?\d",
     },
     loose={"type": "kind", "coordinates": "lat", "duration": "minutes", "seconds": "minutes"}
     | {"charge": "fee"},

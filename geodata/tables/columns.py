@@ -43,6 +43,8 @@ class Schema:
     """The columns that may be followed by a unit, as in `demand.kg`."""
     hints: Mapping[str, str] = field(default_factory=dict)
     """Words in a header that suggest a column, though not surely enough to read it."""
+    shapes: Mapping[str, str] = field(default_factory=dict)
+    """For a column, a pattern in its values that gives it away under any header."""
     loose: Mapping[str, str] = field(default_factory=dict)
     """Columns that stand in for another one, which is the value."""
 
@@ -130,7 +132,7 @@ def lay_out(table: Table, schema: Schema, columns: Mapping[str, str] | None) -> 
             name = header or f"column {index + 1}"
             extras[f"{name} ({index + 1})" if name in extras else name] = index
             if index not in claimed:
-                _check_near_miss(table, header, schema, positions)
+                _check_near_miss(table, index, schema, positions)
     return Layout(positions, extras)
 
 
@@ -159,8 +161,9 @@ def _choose(table: Table, column: str, best: int, rival: int, chosen: Mapping[in
 
 
 def _check_near_miss(
-    table: Table, header: str, schema: Schema, positions: Mapping[str, int]
+    table: Table, index: int, schema: Schema, positions: Mapping[str, int]
 ) -> None:
+    header = table.header[index]
     key = word_key(header)
     stem, dot, unit = plain(header).partition(".")
     taken = {column.partition(".")[0] for column in positions} - set(schema.by_unit)
@@ -180,6 +183,7 @@ def _check_near_miss(
         if (
             (column in words and column not in ("id", "name", "from", "to"))
             or any(schema.hints.get(word) == column for word in words)
+            or (header and column in schema.shapes and _mostly(schema.shapes[column], table, index))
             or (len(column) > 2 and _one_slip_apart(key, column))
             or any(
                 len(name) > 4 and SequenceMatcher(None, key, name).ratio() > 0.82 for name in names
@@ -190,6 +194,11 @@ def _check_near_miss(
                 f"'{column}', rename it or add `columns: {{{column}: {header}}}`."
             )
             return
+
+
+def _mostly(pattern: str, table: Table, index: int) -> bool:
+    sample = [plain(text[:200]) for text in _texts(table, index) if text][:50]
+    return 2 * sum(bool(re.search(pattern, text)) for text in sample) > len(sample)
 
 
 def _one_slip_apart(typed: str, meant: str) -> bool:

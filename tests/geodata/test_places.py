@@ -110,6 +110,7 @@ def test_an_indonesian_sheet(read):
         ("id,opens,closes\na,9,5", "ambiguous"),
         ("id,opens,closes\na,00:00,00:00", "ambiguous"),
         ("id,hours,opens\na,08:00-12:00,09:00", "both hours and opens"),
+        ("id,Open\na,Sat 10-6", "Write 10:00-18:00"),
         ("id,durasi\na,5400", "gives no unit"),
         ("id,duration\na,2", "gives no unit"),
         ("title,fee\na,2", "no column 'name'"),
@@ -126,6 +127,9 @@ def test_refusals(read, text, message):
         ("id,scor\na,5", "'scor' is not used"),
         ("id,Time_Minutes\na,5", "columns: {minutes: Time_Minutes}"),
         ("id,Fee (ribu)\na,5", "'Fee (ribu)' is not used"),
+        ("id,Allow\na,2.5 hrs\nb,1h30\nc,45", "columns: {minutes: Allow}"),
+        ("id,When\na,Tue-Sun 10am-4pm\nb,09:00 - 17:00", "columns: {hours: When}"),
+        ("id,Priority\na,5", "columns: {score: Priority}"),
         ("id,price\na,5", "'price' counts only for a lodging"),
         ("id,fee\na,n/a", "'n/a' under 'fee'"),
         ("id,type\na,hotel\nb,museum", "not read as 'kind'"),
@@ -144,6 +148,16 @@ def test_all_broken_rows_are_named_up_to_a_cap(read):
     lines = str(caught.value).splitlines()
     assert (lines[0], lines[-1].strip()) == ("100 faults:", "... and 75 more.")
     assert "row 26, column 'score'" in lines[-2]
+
+
+def test_a_travellers_own_headers_are_read(read):
+    table = read(
+        "Place,kind,How long,Must see?,Room rate,Time window,Notes\n"
+        "Inn,stop lodging,1h30,Y,$189,9am-5pm,2 houses down"
+    )
+    (inn,) = table.places
+    assert (inn.minutes, inn.required, inn.price, inn.hours) == (90, True, 189, "09:00-17:00")
+    assert not table.warnings
 
 
 def test_a_remark_in_a_header_is_no_unit(read):
