@@ -39,12 +39,15 @@ def draw_backdrop(
     `roads` holds three lists, the main roads first; lesser ones are left out where they would
     be too many. `sea` holds rings, to be filled by the even-odd rule.
     """
-    if source.kind != "file" or not positions:
+    longitudes = [position[0] for position in positions]
+    # One frame cannot lie across the antimeridian.
+    if source.kind != "file" or not positions or max(longitudes) - min(longitudes) > 180:
         return None
 
     pbf = next(prepare_map(source, services).glob("*.pbf"))
 
     def build(folder: Path) -> None:
+        services.progress(f"Drawing {source.name} for the report, once")
         (folder / _FILE).write_bytes(_read_lines(pbf).wkb)
 
     key = content_key("backdrop", _VERSION, source.digest)
@@ -117,7 +120,7 @@ def _widened(frame: _Frame) -> _Frame:
 
 
 def _clipped(lines: _Shapes, frame: _Frame, tolerance: float) -> _Shapes:
-    parts = shapely.get_parts(shapely.intersection(lines, shapely.box(*frame)))
+    parts = shapely.get_parts(shapely.clip_by_rect(lines, *frame))
     parts = parts[shapely.length(parts) > 2 * tolerance]
     return shapely.simplify(parts, tolerance)
 

@@ -15,6 +15,15 @@ type _Table = tuple[Sequence[str], Sequence[Sequence[object]]]
 _LOADS = ("delivered", "collected", "load")
 _WIDEST = 60
 _LONGEST_CELL = 32_767
+_STYLES: dict[type, dict[str, object]] = {
+    # The text format keeps a cell from turning into a formula when it is edited.
+    str: {"num_format": "@", "text_wrap": True},
+    datetime: {"num_format": "yyyy-mm-dd hh:mm"},
+    date: {"num_format": "yyyy-mm-dd"},
+    int: {"num_format": "#,##0"},
+    float: {},
+    bool: {},
+}
 
 
 def render(document: Document, layers: Json) -> bytes:
@@ -142,18 +151,7 @@ def _write_sheet(book: Workbook, name: str, table: _Table) -> None:
     header, rows = table
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0f766e"})
-    styles = {
-        kind: book.add_format({"valign": "top"} | style)
-        for kind, style in {
-            # The text format keeps a cell from turning into a formula when it is edited.
-            str: {"num_format": "@", "text_wrap": True},
-            datetime: {"num_format": "yyyy-mm-dd hh:mm"},
-            date: {"num_format": "yyyy-mm-dd"},
-            int: {"num_format": "#,##0"},
-            float: {},
-            bool: {},
-        }.items()
-    }
+    styles = {kind: book.add_format({"valign": "top", **own}) for kind, own in _STYLES.items()}
     widths = [len(title) + 2 for title in header]
     for column, title in enumerate(header):
         _write_text(sheet, 0, column, title, bold)

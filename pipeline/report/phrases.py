@@ -1,6 +1,7 @@
 """The words of pages and exports, in each language."""
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -59,7 +60,7 @@ class Phrases:
         return notes
 
     def _load(self, load: Load) -> str:
-        amounts = load if isinstance(load, dict) else {"": load}
+        amounts = load if isinstance(load, Mapping) else {"": load}
         return ", ".join(f"{self.number(n)} {unit}".strip() for unit, n in amounts.items() if n)
 
 

@@ -39,14 +39,18 @@ const ICONS = {
   print: "M7 9V4h10v5M7 17H4V9h16v8h-3M7 14h10v6H7z",
 };
 const icon = (name) =>
-  svg("svg", { viewBox: "0 0 24 24", class: "icon", "aria-hidden": "true" },
-    svg("path", { d: ICONS[name] }));
+  svg(
+    "svg",
+    { viewBox: "0 0 24 24", class: "icon", "aria-hidden": "true" },
+    svg("path", { d: ICONS[name] }),
+  );
 
 function say(key, values = {}) {
   const words = DATA.words[language];
   const text = (values.n === 1 && words[`${key}.one`]) || words[key];
   return text.replace(/\{(\w+)\}/g, (_, name) =>
-    typeof values[name] === "number" ? number(values[name]) : values[name]);
+    typeof values[name] === "number" ? number(values[name]) : values[name],
+  );
 }
 
 const formats = new Map();
@@ -71,15 +75,21 @@ function money(value, currency) {
   const currencyDisplay = currency === "IDR" ? "narrowSymbol" : "symbol";
   const decimals = whole ? 0 : 2;
   return formatter(Intl.NumberFormat, {
-    style: "currency", currency, currencyDisplay,
-    minimumFractionDigits: decimals, maximumFractionDigits: decimals,
+    style: "currency",
+    currency,
+    currencyDisplay,
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
   }).format(value);
 }
 
 function duration(minutes) {
   if (minutes < 1) return say("minutes_short", { n: number(minutes, 1) });
   const [hours, rest] = [Math.floor(Math.round(minutes) / 60), Math.round(minutes) % 60];
-  return joined([hours && say("hours_short", { n: hours }), rest && say("minutes_short", { n: rest })], " ");
+  return joined(
+    [hours && say("hours_short", { n: hours }), rest && say("minutes_short", { n: rest })],
+    " ",
+  );
 }
 
 /** Only a certainty reads as 100%. */
@@ -102,7 +112,9 @@ function measured(name, value, plan) {
 
 function loadText(load) {
   if (typeof load === "number") return number(load, 3);
-  return Object.entries(load).map(([unit, amount]) => `${number(amount, 3)} ${unit}`).join(", ");
+  return Object.entries(load)
+    .map(([unit, amount]) => `${number(amount, 3)}\u00a0${unit}`)
+    .join(", ");
 }
 
 // Times are read off the text of their stamps, so the reader's own time zone plays no part.

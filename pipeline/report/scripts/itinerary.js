@@ -22,7 +22,11 @@ class Itinerary {
       el("h3", routeTitle(this.trip, route), el("span", dateText(route.date))),
       el("span.note", routeSummary(this.trip, route)),
     ];
-    const steps = () => el("ol.steps", route.steps.map((step) => this.item(step)));
+    const steps = () =>
+      el(
+        "ol.steps",
+        route.steps.map((step) => this.item(step)),
+      );
     const node = lazyDetails("details.route", summary, steps, open);
     node.style.setProperty("--route", route.colour);
     return node;
@@ -30,8 +34,9 @@ class Itinerary {
 
   item(step) {
     const { trip } = this;
-    const prices = ["fee", "fare", "price"].map((key) =>
-      step[key] && say(key, { money: money(step[key], trip.currency) }));
+    const prices = ["fee", "fare", "price"].map(
+      (key) => step[key] && say(key, { money: money(step[key], trip.currency) }),
+    );
     const loads = joined([
       step.delivered && say("delivered", { load: loadText(step.delivered) }),
       step.collected && say("collected", { load: loadText(step.collected) }),
@@ -39,14 +44,19 @@ class Itinerary {
       step.load != null && step.type !== "break" && say("on_board", { load: loadText(step.load) }),
     ]);
     const more = step.type !== "break" && joined([step.site.address, ownColumns(step.site)]);
-    const button = el("button.step", { onclick: () => this.pick(step) },
+    const button = el(
+      "button.step",
+      { onclick: () => this.pick(step) },
       timeOf(step),
       badge(step),
-      el("span.what",
+      el(
+        "span.what",
         el("span.name", heading(step)),
         boatNotes(trip, step),
         [joined([timeNotes(step), ...prices]), loads].map((text) => text && el("span.note", text)),
-        more && el("span.note.more", more)));
+        more && el("span.note.more", more),
+      ),
+    );
     this.buttons.set(step, button);
     const way = wayTo(step);
     return el("li", way && el("p.way", way), button);
@@ -62,7 +72,8 @@ class Itinerary {
     button.setAttribute("aria-current", "step");
     const [inner, outer] = [button, this.node].map((node) => node.getBoundingClientRect());
     // Beside the map the list scrolls by itself; under it, on a phone, the page does.
-    if (this.node.scrollHeight <= this.node.clientHeight) button.scrollIntoView({ block: "nearest" });
+    if (this.node.scrollHeight <= this.node.clientHeight)
+      button.scrollIntoView({ block: "nearest" });
     else if (inner.top < outer.top + 64 || inner.bottom > outer.bottom) {
       this.node.scrollTop += inner.top - outer.top - outer.height / 3;
     }

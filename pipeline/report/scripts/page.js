@@ -15,11 +15,23 @@ function markChosen() {
 function byline(trip) {
   const parties = unique(trip.routes.map((route) => route.details.people));
   const toWarnings = () => document.getElementById("warnings").scrollIntoView();
-  return el("p.byline",
-    el("span", joined([dateRange(trip), parties.length === 1 && parties[0] > 1 && say("people", { n: parties[0] })])),
+  return el(
+    "p.byline",
+    el(
+      "span",
+      joined([
+        dateRange(trip),
+        parties.length === 1 && parties[0] > 1 && say("people", { n: parties[0] }),
+      ]),
+    ),
     el(`span.tag.${trip.status}`, say(`status.${trip.status}`)),
     trip.warnings.length &&
-      el("button.tag.caution", { onclick: toWarnings }, say("warnings_n", { n: trip.warnings.length })));
+      el(
+        "button.tag.caution",
+        { onclick: toWarnings },
+        say("warnings_n", { n: trip.warnings.length }),
+      ),
+  );
 }
 
 function drawPlan() {
@@ -27,8 +39,11 @@ function drawPlan() {
   const plan = DATA.plans[state.plan];
   if (!plan) return;
   const view = (state.view = new PlanView(plan, state.choice, DATA.kind === "notebook"));
-  const title = DATA.kind === "tradeoffs" ? say("plan_n", { n: state.plan + 1 })
-    : DATA.kind === "compare" && scenarioName(DATA.scenarios.find((each) => each.plan === state.plan));
+  const title =
+    DATA.kind === "tradeoffs"
+      ? say("plan_n", { n: state.plan + 1 })
+      : DATA.kind === "compare" &&
+        scenarioName(DATA.scenarios.find((each) => each.plan === state.plan));
   refill(planSlot, title && el("h2.chosen-plan", title), byline(view.trip), view.node);
   view.start();
   markChosen();
@@ -48,18 +63,32 @@ function drawPage() {
       drawPage();
       document.querySelector(`header [lang=${code}]`).focus();
     };
-    return el("button", { lang: code, "aria-pressed": String(code === language), onclick }, LANGUAGE_NAMES[code]);
+    return el(
+      "button",
+      { lang: code, "aria-pressed": String(code === language), onclick },
+      LANGUAGE_NAMES[code],
+    );
   });
-  refill(document.getElementById("page"),
-    el("header",
+  refill(
+    document.getElementById("page"),
+    el(
+      "header",
       el("h1", DATA.plans[0]?.name || say("untitled")),
-      el("div.segments", { role: "group", "aria-label": say("language") }, languages)),
-    el("main",
+      el("div.segments", { role: "group", "aria-label": say("language") }, languages),
+    ),
+    el(
+      "main",
       DATA.kind === "tradeoffs" && DATA.plans.length && tradeoffsChooser(state, choosePlan),
       DATA.kind === "compare" && compareChooser(choosePlan),
-      planSlot));
+      planSlot,
+    ),
+  );
   drawPlan();
 }
 
-addEventListener("beforeprint", () => refill(document.getElementById("sheets"), state.view?.sheets()));
+// A page of several plans prints its own table, until a sheet is asked for.
+addEventListener("beforeprint", () => {
+  const wanted = DATA.kind === "plan" || state.choice.sheet;
+  refill(document.getElementById("sheets"), wanted && state.view.sheets());
+});
 drawPage();

@@ -1,15 +1,20 @@
 // What a manager asks of a plan: its figures, goals, costs, risks and omissions.
 
-const COSTS = ["road", "vehicle", "fare", "port", "lodging", "fee", "wait"].map((kind) => `${kind}_cost`);
+const COSTS = ["road", "vehicle", "fare", "port", "lodging", "fee", "wait"].map(
+  (kind) => `${kind}_cost`,
+);
 const MOST_OPEN_DROPPED = 12;
 
 const panel = (name, ...content) => el("section.card", { id: name }, el("h2", say(name)), content);
 
 function bar(share, target) {
   const percentOf = (part) => `${100 * Math.max(0, Math.min(1, part || 0))}%`;
-  return el("span.bar", { "aria-hidden": "true" },
+  return el(
+    "span.bar",
+    { "aria-hidden": "true" },
     el("span.filled", { style: `width:${percentOf(share)}` }),
-    target != null && el("span.target", { style: `left:${percentOf(target)}` }));
+    target != null && el("span.target", { style: `left:${percentOf(target)}` }),
+  );
 }
 
 function targetsMet(plan) {
@@ -20,11 +25,24 @@ function targetsMet(plan) {
 
 function figures(trip) {
   const { totals } = trip;
-  const shown = ["visits", totals.days > 1 && "days", totals.vehicles > 1 && "vehicles", "km", "travel_min", "cost"]
+  const shown = [
+    "visits",
+    totals.days > 1 && "days",
+    totals.vehicles > 1 && "vehicles",
+    "km",
+    "travel_min",
+    "cost",
+  ]
     .filter((name) => name === "visits" || totals[name])
     .map((name) => [measureName(name), measured(name, totals[name], trip)]);
-  shown.push([say("goals_met"), targetsMet(trip)], [say("holding"), trip.delays && percent(trip.delays.chance)]);
-  return el("dl.figures", shown.map(([name, value]) => value && el("div", el("dt", name), el("dd", value))));
+  shown.push(
+    [say("goals_met"), targetsMet(trip)],
+    [say("holding"), trip.delays && percent(trip.delays.chance)],
+  );
+  return el(
+    "dl.figures",
+    shown.map(([name, value]) => value && el("div", el("dt", name), el("dd", value))),
+  );
 }
 
 function goalRow(trip, goal) {
@@ -34,70 +52,136 @@ function goalRow(trip, goal) {
   const miss = (sense === "at_least" ? 0 : goal.over) + (sense === "at_most" ? 0 : goal.under);
   // What is proven of a shared priority is the weighted sum, not each of its goals.
   const shared = trip.goals.some((other) => other !== goal && other.priority === goal.priority);
-  const verdict = !aimed ? say(!goal.proven ? "status.feasible" : shared ? "best_balance" : "status.optimal")
-    : goal.met ? `✓ ${say("met")}` : say("missed", { amount: amount(miss) });
-  const text = say(`sense.${sense}`, { measure: measureName(measure), target: aimed && amount(target) });
+  const verdict = !aimed
+    ? say(!goal.proven ? "status.feasible" : shared ? "best_balance" : "status.optimal")
+    : goal.met
+      ? `✓ ${say("met")}`
+      : say("missed", { amount: amount(miss) });
+  const text = say(`sense.${sense}`, {
+    measure: measureName(measure),
+    target: aimed && amount(target),
+  });
   const scale = 1.1 * Math.max(achieved, target);
   const misses = (value) =>
     aimed && ((sense !== "at_least" && value > target) || (sense !== "at_most" && value < target));
-  return el(`li.goal.${!aimed ? "open" : goal.met ? "met" : "missed"}`,
-    el("div.line",
+  return el(
+    `li.goal.${!aimed ? "open" : goal.met ? "met" : "missed"}`,
+    el(
+      "div.line",
       el("span.name", joined([text, goal.per && say(`per.${goal.per}`)], ", ")),
-      el("strong", amount(achieved), goal.per && el("small", ` ${say("worst")}`))),
+      el("strong", amount(achieved), goal.per && el("small", ` ${say("worst")}`)),
+    ),
     aimed && bar(achieved / scale, target / scale),
-    el("div.line",
-      el("span.note", joined([
-        goal.hard ? say("hard") : say("priority", { n: goal.priority }),
-        goal.weight !== 1 && say("weight", { n: goal.weight }),
-      ])),
-      el("span.verdict", verdict)),
+    el(
+      "div.line",
+      el(
+        "span.note",
+        joined([
+          goal.hard ? say("hard") : say("priority", { n: goal.priority }),
+          goal.weight !== 1 && say("weight", { n: goal.weight }),
+        ]),
+      ),
+      el("span.verdict", verdict),
+    ),
     goal.each.length > 1 &&
-      el("ul.each", goal.each.map((value) => el(misses(value) ? "li.missed" : "li", amount(value)))));
+      el(
+        "ul.each",
+        goal.each.map((value) => el(misses(value) ? "li.missed" : "li", amount(value))),
+      ),
+  );
 }
 
-const goalsPanel = (trip) => panel("goals", el("ul.rows", trip.goals.map((goal) => goalRow(trip, goal))));
+const goalsPanel = (trip) =>
+  panel(
+    "goals",
+    el(
+      "ul.rows",
+      trip.goals.map((goal) => goalRow(trip, goal)),
+    ),
+  );
 
 function moneyPanel({ totals, currency }) {
   const parts = COSTS.filter((name) => totals[name]).sort((a, b) => totals[b] - totals[a]);
   if (!parts.length) return panel("money", el("p.note", say("no_money")));
-  return panel("money", el("ul.rows",
-    parts.map((name) => el("li",
-      el("div.line",
-        el("span", measureName(name), el("small", ` ${number((100 * totals[name]) / totals.cost, 0)}%`)),
-        el("span", money(totals[name], currency))),
-      bar(totals[name] / totals.cost))),
-    el("li.line", el("strong", say("total")), el("strong", money(totals.cost, currency)))));
+  return panel(
+    "money",
+    el(
+      "ul.rows",
+      parts.map((name) =>
+        el(
+          "li",
+          el(
+            "div.line",
+            el(
+              "span",
+              measureName(name),
+              el("small", ` ${number((100 * totals[name]) / totals.cost, 0)}%`),
+            ),
+            el("span", money(totals[name], currency)),
+          ),
+          bar(totals[name] / totals.cost),
+        ),
+      ),
+      el("li.line", el("strong", say("total")), el("strong", money(totals.cost, currency))),
+    ),
+  );
 }
 
 function holdingPanel(trip) {
   const { delays } = trip;
   if (!delays) return null;
   const early = percent(delays.chance_leaving_early);
-  const rows = delays.connections.slice(0, 5).map((link) => el("li",
-    el("div.line",
-      el("span", say(`holding.${link.kind}`, {
-        name: trip.places.get(link.place)?.name ?? link.place, time: clock(link.deadline),
-      })),
-      el("strong", percent(link.chance))),
-    el("span.note", joined([routeTitle(trip, link), say("slack", { time: duration(link.slack_min) })]))));
-  return panel("holding",
+  const rows = delays.connections.slice(0, 5).map((link) =>
+    el(
+      "li",
+      el(
+        "div.line",
+        el(
+          "span",
+          say(`holding.${link.kind}`, {
+            name: trip.places.get(link.place)?.name ?? link.place,
+            time: clock(link.deadline),
+          }),
+        ),
+        el("strong", percent(link.chance)),
+      ),
+      el(
+        "span.note",
+        joined([routeTitle(trip, link), say("slack", { time: duration(link.slack_min) })]),
+      ),
+    ),
+  );
+  return panel(
+    "holding",
     el("p.chance", percent(delays.chance)),
-    el("p.note", say("holding.about", { runs: delays.runs, spread: `${number(100 * delays.spread)}%` }),
-      early !== percent(delays.chance) && ` ${say("holding.early", { chance: early })}`),
-    rows.length && [el("h3", say("holding.weakest")), el("ul.rows", rows)]);
+    el(
+      "p.note",
+      say("holding.about", { runs: delays.runs, spread: `${number(100 * delays.spread)}%` }),
+      early !== percent(delays.chance) && ` ${say("holding.early", { chance: early })}`,
+    ),
+    rows.length && [el("h3", say("holding.weakest")), el("ul.rows", rows)],
+  );
 }
 
 function droppedPanel(trip, locate) {
   if (!trip.dropped.length) return null;
-  const item = (stop) => el("li",
-    isPlaced(stop) ? el("button.link", { onclick: () => locate(stop) }, stop.name) : el("span.name", stop.name),
-    el("span.note", { lang: "en" }, stop.message));
-  return panel("dropped", unique(trip.dropped.map((stop) => stop.reason)).map((reason) => {
-    const stops = trip.dropped.filter((stop) => stop.reason === reason);
-    const summary = [say(`reason.${reason}`), el("span.count", number(stops.length))];
-    const list = () => el("ul.rows", stops.map(item));
-    return lazyDetails("details.reason", summary, list, stops.length <= MOST_OPEN_DROPPED);
-  }));
+  const item = (stop) =>
+    el(
+      "li",
+      isPlaced(stop)
+        ? el("button.link", { onclick: () => locate(stop) }, stop.name)
+        : el("span.name", stop.name),
+      el("span.note", { lang: "en" }, stop.message),
+    );
+  return panel(
+    "dropped",
+    unique(trip.dropped.map((stop) => stop.reason)).map((reason) => {
+      const stops = trip.dropped.filter((stop) => stop.reason === reason);
+      const summary = [say(`reason.${reason}`), el("span.count", number(stops.length))];
+      const list = () => el("ul.rows", stops.map(item));
+      return lazyDetails("details.reason", summary, list, stops.length <= MOST_OPEN_DROPPED);
+    }),
+  );
 }
 
 function warningsPanel({ warnings }) {

@@ -17,16 +17,27 @@ class PlanView {
       pick(stop);
       this.map.node.scrollIntoView({ block: "nearest" });
     };
-    this.node = el("div.plan",
+    this.node = el(
+      "div.plan",
       !brief && figures(trip),
-      el("section.card.journey",
+      el(
+        "section.card.journey",
         el("h2.unseen", say("itinerary")),
         el("div.toolbar", this.filters, this.finder(), !brief && this.printButtons()),
         !this.map && trip.places.size && el("p.note.no-map", say("no_map")),
-        this.board, this.timeline.node),
+        this.board,
+        this.timeline.node,
+      ),
       warningsPanel(trip),
-      el("div.panels", goalsPanel(trip), moneyPanel(trip), holdingPanel(trip), droppedPanel(trip, locate)),
-      el("footer", smallPrint(trip), " · ", creditLink()));
+      el(
+        "div.panels",
+        goalsPanel(trip),
+        moneyPanel(trip),
+        holdingPanel(trip),
+        droppedPanel(trip, locate),
+      ),
+      el("footer", smallPrint(trip), " · ", creditLink()),
+    );
   }
 
   start() {
@@ -40,8 +51,9 @@ class PlanView {
 
   get routes() {
     const { day, vehicle } = this.choice;
-    return this.trip.routes.filter((route) =>
-      (day ?? route.day) === route.day && (vehicle ?? route.vehicle) === route.vehicle);
+    return this.trip.routes.filter(
+      (route) => (day ?? route.day) === route.day && (vehicle ?? route.vehicle) === route.vehicle,
+    );
   }
 
   show(change) {
@@ -57,7 +69,9 @@ class PlanView {
   }
 
   pick(step) {
-    const hidden = step.route ? !this.routes.includes(step.route) : this.routes.length < this.trip.routes.length;
+    const hidden = step.route
+      ? !this.routes.includes(step.route)
+      : this.routes.length < this.trip.routes.length;
     if (hidden) this.show({ day: null, vehicle: null });
     for (const view of [this.map, this.itinerary, this.timeline]) view?.mark(step);
   }
@@ -69,8 +83,13 @@ class PlanView {
     const names = days.map((n) => (n ? say("day_n", { n }) : say("all_days")));
     const choose = (at) => this.show({ day: days[at] });
     if (days.length > MOST_DAY_BUTTONS) return dropdown(say("day"), names, chosen, choose);
-    return el("div.segments", { role: "group", "aria-label": say("day") }, names.map((name, at) =>
-      el("button", { "aria-pressed": String(at === chosen), onclick: () => choose(at) }, name)));
+    return el(
+      "div.segments",
+      { role: "group", "aria-label": say("day") },
+      names.map((name, at) =>
+        el("button", { "aria-pressed": String(at === chosen), onclick: () => choose(at) }, name),
+      ),
+    );
   }
 
   vehicleFilter() {
@@ -105,21 +124,31 @@ class PlanView {
       return this.pick(stop);
     };
     const label = say("find");
-    return el("div.finder", el("input", { type: "search", placeholder: label, "aria-label": label, onkeydown }), outcome);
+    return el(
+      "div.finder",
+      el("input", { type: "search", placeholder: label, "aria-label": label, onkeydown }),
+      outcome,
+    );
   }
 
   printButtons() {
-    return el("div.printing", { role: "group", "aria-label": say("print") }, ["guest", "driver"].map((kind) => {
-      const onclick = () => {
-        this.choice.sheet = kind;
-        window.print();
-      };
-      return el("button", { onclick, title: say("print") }, icon("print"), say(kind));
-    }));
+    return el(
+      "div.printing",
+      { role: "group", "aria-label": say("print") },
+      ["guest", "driver"].map((kind) => {
+        const onclick = () => {
+          this.choice.sheet = kind;
+          window.print();
+        };
+        return el("button", { onclick, title: say("print") }, icon("print"), say(kind));
+      }),
+    );
   }
 
   /** The browser's own Print gives the sheet last asked for, else the one that suits the trip. */
   sheets() {
-    return sheets(this.choice.sheet ?? (this.trip.totals.load ? "driver" : "guest"), this.trip, this.routes);
+    const { trip, routes, choice } = this;
+    const loaded = trip.routes.some((route) => route.steps[0].load != null);
+    return sheets(choice.sheet ?? (loaded ? "driver" : "guest"), trip, routes);
   }
 }

@@ -5,7 +5,9 @@ function sketch(trip, routes, width, height) {
   if (!pins.length) return null;
   const legs = routes.flatMap((route) => route.legs);
   const project = (point) => L.Projection.SphericalMercator.project(L.latLng(point));
-  const box = L.bounds([...pins.map((pin) => position(pin.site)), ...legs.flatMap((leg) => leg.points)].map(project));
+  const box = L.bounds(
+    [...pins.map((pin) => position(pin.site)), ...legs.flatMap((leg) => leg.points)].map(project),
+  );
   const [size, middle] = [box.getSize(), box.getCenter()];
   const scale = Math.min((width - 60) / size.x, (height - 50) / size.y, 0.4);
   const onPaper = (point) => {
@@ -14,9 +16,13 @@ function sketch(trip, routes, width, height) {
   };
   const paper = L.bounds([0, 0], [width, height]);
   const path = (lines, attributes) => {
-    const d = lines.map((line) => line.map(onPaper))
+    const d = lines
+      .map((line) => line.map(onPaper))
       .filter((line) => L.bounds(line).intersects(paper))
-      .map((line) => `M${L.LineUtil.simplify(line, 0.3).map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`)}`);
+      .map(
+        (line) =>
+          `M${L.LineUtil.simplify(line, 0.3).map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`)}`,
+      );
     return svg("path", { d: d.join(""), fill: "none", "stroke-linejoin": "round", ...attributes });
   };
   const spots = pins.map((pin) => onPaper(position(pin.site)));
@@ -26,27 +32,61 @@ function sketch(trip, routes, width, height) {
     const step = steps.find((each) => each.type === "night") ?? steps[0];
     const side = !crowded && freeSide(spots[at], site.name, taken, paper.max);
     const name = site.name.length > 26 ? `${site.name.slice(0, 25)}…` : site.name;
-    return svg("g", { transform: `translate(${spots[at].x} ${spots[at].y})` },
-      svg("circle", { r: crowded ? 2.5 : 9, fill: step.number ? step.route.colour : "#1c2b2d", stroke: "#fff" }),
-      !crowded && (step.number
-        ? svg("text", { class: "number", y: 3.5 }, String(step.number))
-        : svg("path", { d: ICONS[step.type], class: "icon", transform: "translate(-6 -6) scale(.5)" })),
-      side && svg("text", { class: `place ${side}`, x: side === "right" ? 13 : -13, y: 4 }, name));
+    return svg(
+      "g",
+      { transform: `translate(${spots[at].x} ${spots[at].y})` },
+      svg("circle", {
+        r: crowded ? 2.5 : 9,
+        fill: step.number ? step.route.colour : "#1c2b2d",
+        stroke: "#fff",
+      }),
+      !crowded &&
+        (step.number
+          ? svg("text", { class: "number", y: 3.5 }, String(step.number))
+          : svg("path", {
+              d: ICONS[step.type],
+              class: "icon",
+              transform: "translate(-6 -6) scale(.5)",
+            })),
+      side && svg("text", { class: `place ${side}`, x: side === "right" ? 13 : -13, y: 4 }, name),
+    );
   });
-  return el("figure.sketch",
-    svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": say("map") },
+  return el(
+    "figure.sketch",
+    svg(
+      "svg",
+      { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": say("map") },
       svg("rect", { width, height, fill: MAP_COLOURS.land }),
       BACKDROP && [
         path(BACKDROP.sea, { fill: MAP_COLOURS.sea, "fill-rule": "evenodd" }),
         path(BACKDROP.coast, { stroke: MAP_COLOURS.coast }),
-        BACKDROP.roads.map((lines, rank) =>
-          path(lines, { stroke: MAP_COLOURS.roads[rank], "stroke-width": 0.7 * ROAD_WIDTHS[rank] })).reverse(),
+        BACKDROP.roads
+          .map((lines, rank) =>
+            path(lines, {
+              stroke: MAP_COLOURS.roads[rank],
+              "stroke-width": 0.7 * ROAD_WIDTHS[rank],
+            }),
+          )
+          .reverse(),
       ],
-      legs.map(({ points, mode, step }) => path([points], {
-        stroke: step.route.colour, "stroke-width": crowded ? 1 : 2.4, "stroke-dasharray": mode === "sea" && "3 5",
-      })),
-      marks),
-    el("figcaption", joined([
-      legs.some((leg) => leg.mode === "road" && !leg.follows_roads) && say("straight"), say("credit"),
-    ], " ")));
+      legs.map(({ points, mode, step }) =>
+        path([points], {
+          stroke: step.route.colour,
+          "stroke-width": crowded ? 1 : 2.4,
+          "stroke-dasharray": mode === "sea" && "3 5",
+        }),
+      ),
+      marks,
+    ),
+    el(
+      "figcaption",
+      joined(
+        [
+          legs.some((leg) => leg.mode === "road" && !leg.follows_roads) && say("straight"),
+          say("credit"),
+        ],
+        " ",
+      ),
+    ),
+  );
 }

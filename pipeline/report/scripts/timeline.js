@@ -13,7 +13,8 @@ function spansOf(step, before) {
     spans.push(["wait", arrive, begin], [step.type, begin, leave]);
   }
   // A visit that takes no time still gets its mark.
-  return spans.filter(([kind, from, to]) => to > from || kind === "visit")
+  return spans
+    .filter(([kind, from, to]) => to > from || kind === "visit")
     .map(([kind, from, to]) => ({ kind, from, to, step }));
 }
 
@@ -23,9 +24,14 @@ function daySpans(trip, route) {
   return trip.routes
     .filter((other) => other.vehicle === route.vehicle && other.day <= route.day)
     .flatMap(({ steps }) => steps.flatMap((step, at) => spansOf(step, steps[at - 1])))
-    .filter(({ from, to, step }) => (to > midnight || step.route === route) && from < midnight + DAY_MINUTES)
+    .filter(
+      ({ from, to, step }) =>
+        (to > midnight || step.route === route) && from < midnight + DAY_MINUTES,
+    )
     .map((span) => ({
-      ...span, from: Math.max(0, span.from - midnight), to: Math.min(DAY_MINUTES, span.to - midnight),
+      ...span,
+      from: Math.max(0, span.from - midnight),
+      to: Math.min(DAY_MINUTES, span.to - midnight),
     }));
 }
 
@@ -41,7 +47,9 @@ class Timeline {
     this.blocks = [];
     this.node.hidden = !spans.length;
     if (!spans.length) return;
-    const first = Math.floor(spans.reduce((least, { from }) => Math.min(least, from), Infinity) / 60);
+    const first = Math.floor(
+      spans.reduce((least, { from }) => Math.min(least, from), Infinity) / 60,
+    );
     const last = Math.ceil(spans.reduce((most, { to }) => Math.max(most, to), first * 60 + 1) / 60);
     const share = (minutes) => `${(100 * minutes) / ((last - first) * 60)}%`;
     const stride = Math.ceil((last - first) / (this.node.clientWidth < 600 ? 4 : 14));
@@ -51,22 +59,45 @@ class Timeline {
       ticks.push(el("span", { style }, `${String(hour).padStart(2, "0")}:00`));
     }
     const block = ({ kind, from, to, step }) => {
-      const node = el(`span.block.${kind}`, {
-        style: `left:${share(from - first * 60)};width:${share(to - from)}`,
-        title: joined([say(`type.${kind}`), heading(step), duration(to - from)]),
-        onclick: () => this.pick(step),
-      }, kind === "visit" && (to - from) / (last - first) * this.node.clientWidth > 1500 && String(step.number));
+      const node = el(
+        `span.block.${kind}`,
+        {
+          style: `left:${share(from - first * 60)};width:${share(to - from)}`,
+          title: joined([say(`type.${kind}`), heading(step), duration(to - from)]),
+          onclick: () => this.pick(step),
+        },
+        kind === "visit" &&
+          ((to - from) / (last - first)) * this.node.clientWidth > 1500 &&
+          String(step.number),
+      );
       this.blocks.push([step, node]);
       return node;
     };
     const kinds = unique(spans.map((span) => span.kind));
-    refill(this.node,
-      el("div.lane.hours", { style: `--stride:${share(stride * 60)}` },
-        el("h3", say("timeline")), el("div.track", ticks)),
-      el("div.lanes", rows.map(([route, own]) =>
-        el("div.lane", { style: `--route:${route.colour};--stride:${share(stride * 60)}` },
-          el("span.who", routeTitle(this.trip, route)), el("div.track", own.map(block))))),
-      el("ul.legend", kinds.map((kind) => el("li", el(`span.block.${kind}`), say(`type.${kind}`)))));
+    refill(
+      this.node,
+      el(
+        "div.lane.hours",
+        { style: `--stride:${share(stride * 60)}` },
+        el("h3", say("timeline")),
+        el("div.track", ticks),
+      ),
+      el(
+        "div.lanes",
+        rows.map(([route, own]) =>
+          el(
+            "div.lane",
+            { style: `--route:${route.colour};--stride:${share(stride * 60)}` },
+            el("span.who", routeTitle(this.trip, route)),
+            el("div.track", own.map(block)),
+          ),
+        ),
+      ),
+      el(
+        "ul.legend",
+        kinds.map((kind) => el("li", el(`span.block.${kind}`), say(`type.${kind}`))),
+      ),
+    );
   }
 
   mark(chosen) {

@@ -1,7 +1,10 @@
 // The plot and table of plans that no other beats.
 
 const axisName = ({ measure, sense, per }) =>
-  joined([measureName(measure), per && say(`per.${per}`), sense === "exactly" && say("off_target")], ", ");
+  joined(
+    [measureName(measure), per && say(`per.${per}`), sense === "exactly" && say("off_target")],
+    ", ",
+  );
 
 /** Round values that enclose all the given ones. */
 function ticksAround(values, count) {
@@ -24,27 +27,52 @@ function plot(shown, choose) {
     const values = plans.map((plan) => plan.tradeoff.point[axis]);
     const ticks = ticksAround(values, narrow ? 3 : 5);
     const { measure } = axes[axis];
-    const unit = measure.endsWith("_min") ? say("minutes_short", { n: "" }).trim()
-      : measure.endsWith("cost") ? plans[0].currency : measure === "km" && "km";
+    const unit = measure.endsWith("_min")
+      ? say("minutes_short", { n: "" }).trim()
+      : measure.endsWith("cost")
+        ? plans[0].currency
+        : measure === "km" && "km";
     const [from, to] = vertical ? [height - 62, 40] : [88, width - 34];
     const at = (value) => from + ((to - from) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
     return { values, ticks, at, name: axisName(axes[axis]) + (unit ? ` (${unit})` : "") };
   });
   const points = plans.map((plan, at) => {
-    const label = joined([say("plan_n", { n: at + 1 }),
-      ...axes.map((axis, n) => `${axisName(axis)} ${measured(axis.measure, plan.tradeoff.point[n], plan)}`)]);
+    const label = joined([
+      say("plan_n", { n: at + 1 }),
+      ...axes.map(
+        (axis, n) => `${axisName(axis)} ${measured(axis.measure, plan.tradeoff.point[n], plan)}`,
+      ),
+    ]);
     const onkeydown = (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
       event.preventDefault();
       choose(at);
     };
-    return svg("g", {
-      class: "point", role: "button", tabindex: "0", "aria-label": label, "data-plan": String(at),
-      transform: `translate(${across.at(across.values[at])} ${up.at(up.values[at])})`,
-      onclick: () => choose(at), onkeydown,
-    }, svg("title", {}, label), svg("circle", { r: 11 }), svg("text", { y: 4 }, String(at + 1)));
+    return svg(
+      "g",
+      {
+        class: "point",
+        role: "button",
+        tabindex: "0",
+        "aria-label": label,
+        "data-plan": String(at),
+        transform: `translate(${across.at(across.values[at])} ${up.at(up.values[at])})`,
+        onclick: () => choose(at),
+        onkeydown,
+      },
+      svg("title", {}, label),
+      svg("circle", { r: 11 }),
+      svg("text", { y: 4 }, String(at + 1)),
+    );
   });
-  return svg("svg", { class: "plot", viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": say("tradeoffs") },
+  return svg(
+    "svg",
+    {
+      class: "plot",
+      viewBox: `0 0 ${width} ${height}`,
+      role: "group",
+      "aria-label": say("tradeoffs"),
+    },
     up.ticks.map((tick) => [
       svg("line", { x1: 74, x2: width - 20, y1: up.at(tick), y2: up.at(tick) }),
       svg("text", { x: 68, y: up.at(tick) + 4, "text-anchor": "end" }, number(tick, 4)),
@@ -54,8 +82,13 @@ function plot(shown, choose) {
       svg("text", { x: across.at(tick), y: height - 32, "text-anchor": "middle" }, number(tick, 4)),
     ]),
     svg("text", { class: "axis", x: 0, y: 14 }, `↑ ${up.name}`),
-    svg("text", { class: "axis", x: width - 4, y: height - 8, "text-anchor": "end" }, `${across.name} →`),
-    points.reverse());
+    svg(
+      "text",
+      { class: "axis", x: width - 4, y: height - 8, "text-anchor": "end" },
+      `${across.name} →`,
+    ),
+    points.reverse(),
+  );
 }
 
 function tradeoffsChooser(state, choose) {
@@ -64,18 +97,38 @@ function tradeoffsChooser(state, choose) {
   const shown = (state.axes ??= [0, Math.min(1, axes.length - 1)]);
   const figure = el("div", plot(shown, choose));
   const pickers = ["across", "up"].map((key, side) =>
-    el("label", say(key), dropdown(say(key), axes.map(axisName), shown[side], (axis) => {
-      shown[side] = axis;
-      refill(figure, plot(shown, choose));
-      markChosen();
-    })));
-  const rows = plans.map((plan, at) => el("tr", { "data-plan": String(at), onclick: () => choose(at) },
-    el("th", { scope: "row" }, el("button.link", say("plan_n", { n: at + 1 }))),
-    axes.map((axis, n) => el("td", measured(axis.measure, plan.tradeoff.point[n], plan)))));
-  return el("section.card.chooser",
+    el(
+      "label",
+      say(key),
+      dropdown(say(key), axes.map(axisName), shown[side], (axis) => {
+        shown[side] = axis;
+        refill(figure, plot(shown, choose));
+        markChosen();
+      }),
+    ),
+  );
+  const rows = plans.map((plan, at) =>
+    el(
+      "tr",
+      { "data-plan": String(at), onclick: () => choose(at) },
+      el("th", { scope: "row" }, el("button.link", say("plan_n", { n: at + 1 }))),
+      axes.map((axis, n) => el("td", measured(axis.measure, plan.tradeoff.point[n], plan))),
+    ),
+  );
+  return el(
+    "section.card.chooser",
     el("h2", say("tradeoffs")),
-    el("p.note", say("tradeoffs.about"), " ", say(complete ? "tradeoffs.complete" : "tradeoffs.sample")),
-    el("div.front",
+    el(
+      "p.note",
+      joined(
+        ["about", complete ? "complete" : "sample", "pick"].map((key) => say(`tradeoffs.${key}`)),
+        " ",
+      ),
+    ),
+    el(
+      "div.front",
       el("div", axes.length > 2 && el("div.pickers", pickers), figure),
-      el("div.scrolls", table([say("plan"), ...axes.map(axisName)], rows))));
+      el("div.scrolls", table([say("plan"), ...axes.map(axisName)], rows)),
+    ),
+  );
 }

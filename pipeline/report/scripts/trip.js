@@ -1,7 +1,10 @@
 // A plan as the views read it: steps that know their route, and lines that are decoded.
 
 const MAP_COLOURS = {
-  land: "#f4f1e8", sea: "#d3e5ee", coast: "#a9c6d6", dropped: "#6b7280",
+  land: "#f4f1e8",
+  sea: "#d3e5ee",
+  coast: "#a9c6d6",
+  dropped: "#6b7280",
   roads: ["#d2bf9c", "#d6cdb9", "#e0dacb"],
 };
 const ROAD_WIDTHS = [2.2, 1.5, 0.9];
@@ -44,7 +47,10 @@ function readTrip(plan) {
     // One party's stops are numbered through the trip; a fleet's, route by route.
     if (vehicles.length > 1) visits = 0;
     route.steps = given.steps.map((step) => ({
-      ...step, route, site: places.get(step.place), number: step.type === "visit" ? ++visits : null,
+      ...step,
+      route,
+      site: places.get(step.place),
+      number: step.type === "visit" ? ++visits : null,
     }));
     route.legs = given.legs.map((leg) => ({
       ...leg,
@@ -54,7 +60,11 @@ function readTrip(plan) {
     return route;
   });
   routes.sort((a, b) => a.day - b.day);
-  const dropped = plan.dropped.map((stop) => ({ ...stop, type: "dropped", site: places.get(stop.place) }));
+  const dropped = plan.dropped.map((stop) => ({
+    ...stop,
+    type: "dropped",
+    site: places.get(stop.place),
+  }));
   const days = unique(routes.map((route) => route.day));
   return { ...plan, places, vehicles, routes, dropped, days, name: plan.name || say("untitled") };
 }
@@ -83,11 +93,14 @@ function badge(step) {
 
 function heading(step) {
   if (step.type === "visit" || step.type === "dropped") return step.name;
-  return step.at_sea ? say("at_sea") : say(`heading.${step.type}`, { name: step.name, to: step.to_name });
+  return step.at_sea
+    ? say("at_sea")
+    : say(`heading.${step.type}`, { name: step.name, to: step.to_name });
 }
 
 /** The one time that a step is listed under. */
-const mainTime = (step) => ({ start: step.leave, night: step.arrive, end: step.arrive })[step.type] ?? step.begin;
+const mainTime = (step) =>
+  ({ start: step.leave, night: step.arrive, end: step.arrive })[step.type] ?? step.begin;
 
 /** A day at sea, and a night or morning in the middle of a long stay, have no time of their own. */
 function isTimeless(step) {
@@ -118,12 +131,16 @@ function wayTo(step) {
   if (!step.drive_min && !step.km) return "";
   const { profile } = step.route.details;
   const way = profile === "foot" || profile === "bicycle" ? profile : "drive";
-  return joined([say(`go.${way}`, { time: duration(step.drive_min) }), step.km && kilometres(step.km)]);
+  return joined([
+    say(`go.${way}`, { time: duration(step.drive_min) }),
+    step.km && kilometres(step.km),
+  ]);
 }
 
 function timeNotes(step) {
   const { route, type } = step;
-  const stay = ["visit", "reload", "break"].includes(type) && minutesBetween(step.begin, step.leave);
+  const stay =
+    ["visit", "reload", "break"].includes(type) && minutesBetween(step.begin, step.leave);
   const waits = step.wait_min >= 1 && ["visit", "reload", "sail"].includes(type);
   return joined([
     waits && say("waits", { time: when(step.arrive, route), wait: duration(step.wait_min) }),
@@ -138,15 +155,23 @@ function boatNotes(trip, step) {
   const names = step.via.map((id) => trip.places.get(id)?.name ?? id).join(", ");
   return [
     el("strong.deadline", at("check_in", step.check_in)),
-    el("span.note", joined([
-      step.boat, at("departs", step.departs), at("lands", step.lands), names && say("via", { names }),
-    ])),
+    el(
+      "span.note",
+      joined([
+        step.boat,
+        at("departs", step.departs),
+        at("lands", step.lands),
+        names && say("via", { names }),
+      ]),
+    ),
     el("span.note", step.next_boat ? at("next_boat", step.next_boat.departs) : say("last_boat")),
   ];
 }
 
 const ownColumns = (site) =>
-  joined(Object.entries(site.extra ?? {}).map(([key, value]) => value != null && `${key}: ${value}`));
+  joined(
+    Object.entries(site.extra ?? {}).map(([key, value]) => value != null && `${key}: ${value}`),
+  );
 
 function dateRange(trip) {
   const dates = trip.routes.length ? trip.routes.map((route) => route.date) : [trip.start];

@@ -72,6 +72,10 @@ def test_an_islet_does_not_drown_a_mainland_whose_coast_is_missing(tmp_path):
     assert not is_sea(backdrop(tmp_path, ROAD, ("natural", "coastline", islet)), 10.05, 1.05)
 
 
+def test_a_map_of_tracks_alone_has_an_empty_backdrop(tmp_path):
+    assert backdrop(tmp_path, ("highway", "track", STOPS))["roads"] == [[], [], []]
+
+
 def test_only_a_map_file_has_a_backdrop():
     services = Services()
     assert draw_backdrop(fetch_roads("estimate", [], services), STOPS, services) is None

@@ -2,11 +2,13 @@
 
 import base64
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from geodata.polyline import encode_line
+from pipeline import plan_trip
 from pipeline.report import render_compare, render_notebook, render_plan, render_tradeoffs
 from tests.pipeline.report import plans
 
@@ -117,7 +119,7 @@ def test_users_text_stays_text_and_loads_are_shown(show):
     assert f"want of coordinates: {plans.RICH_TEXT}" in page.inner_text(".map-note")
     step = page.locator("button.step", has_text="onerror").filter(has_text="1 crates ·").first
     step.click()
-    assert "Deliver 100 kg, 1 crates" in step.inner_text()
+    assert "Deliver 100 kg, 1 crates" in " ".join(step.inner_text().split())
     assert f"{plans.MARKUP}: {plans.FORMULA}" in step.inner_text()
     page.locator("#dropped button").click()
     expect(page.locator(".leaflet-popup strong").last).to_have_text(f"{plans.MARKUP} heavy")
@@ -166,6 +168,19 @@ def test_roads_and_sea_show_without_tiles_which_wait_to_be_asked_for(show):
     expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
     page.get_by_label("Street map").uncheck()
     assert page.locator(".leaflet-tile").count() == 0
+
+
+def test_an_example_carries_its_own_map(show):
+    plan = plan_trip(Path(__file__).parents[3] / "examples/maluku/trip.yaml", offline=True)
+    page = show(report(plan))
+    expect(page.locator(".leaflet-backdrop-pane canvas")).to_be_attached()
+    assert page.locator(".map-note").inner_text() == ""
+    # The night in the middle of a long stay is not listed under the hour at which the stay ends.
+    days = page.locator(".route").evaluate_all(
+        "(all) => all.map((day) => [...day.querySelectorAll('time')].map((t) => t.dateTime))"
+    )
+    dates = [{stamp[:10] for stamp in day} for day in days]
+    assert dates == [{route["date"]} for route in plan.document["routes"]]
 
 
 def test_fits_a_phone(show):
@@ -239,6 +254,9 @@ def test_compare_lists_failures_and_shows_the_chosen_plan(show):
     page.get_by_role("button", name="= night").click()
     assert "Departs 23:00" in page.inner_text(".itinerary")
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(page.locator(".chooser")).to_be_visible()
     assert texts(show(render_compare([plans.MARKUP], [failed])), "tbody tr") == [first]
 
 
