@@ -3,8 +3,10 @@
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from dataclasses import replace
+from importlib import import_module
+from threading import Thread
 from typing import Literal, NamedTuple, get_args
 
 from routing.engine import Budget, Outcome
@@ -76,9 +78,7 @@ def _cores() -> int:
 
 def interruptible[T](work: Callable[[], T], budget: Budget) -> T:
     """Do the work in another thread, so that Ctrl-C can ask it to stop and still get its result."""
-    pool = ThreadPoolExecutor(1)
-    result = pool.submit(work)
-    pool.shutdown(wait=False)
+    result = _in_background(work)
     try:
         return result.result()
     except KeyboardInterrupt:
@@ -87,6 +87,20 @@ def interruptible[T](work: Callable[[], T], budget: Budget) -> T:
     except BaseException:
         budget.stop.set()
         raise
+
+
+def _in_background[T](work: Callable[[], T]) -> Future[T]:
+    """An executor's thread would hold up the exit until it is done; a daemon does not."""
+    result: Future[T] = Future()
+
+    def report() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    Thread(target=report, daemon=True).start()
+    return result
 
 
 def find(
@@ -108,26 +122,36 @@ def find(
         first = exact.run(problem, budget.share(0.75), hint)
         if first.impossible or first.proven_levels == len(problem.levels) or budget.stop.is_set():
             return Answer(first, "exact", budget)
-    return _search(problem, budget, first, prove=engine == "auto" and not exact.is_small(problem))
+    if (loaded := _load_search(budget)) is None:
+        return Answer(first, "exact", budget)
+    return _search(problem, loaded, first, prove=engine == "auto" and not exact.is_small(problem))
+
+
+def _load_search(budget: Budget) -> Budget | None:
+    """The budget with the time of loading or compiling given back; None if that was interrupted."""
+    before = time.monotonic()
+    loading = _in_background(lambda: import_module("routing.search").prepare(budget.progress))
+    while not wait([loading], timeout=0.1).done:
+        if budget.stop.is_set():
+            return None
+    loading.result()
+    return replace(budget, started=budget.started + time.monotonic() - before)
 
 
 def _search(problem: Problem, budget: Budget, first: Outcome, *, prove: bool) -> Answer:
     from routing import exact, search
 
-    before = time.monotonic()
-    search.prepare(budget.progress)
-    budget = replace(budget, started=budget.started + time.monotonic() - before)
-    if not exact.in_reach(problem):
-        found = search.run(problem, budget, first.itineraries)
-        return Answer(found._replace(proven_levels=first.proven_levels), "search", budget)
-    found = search.run(problem, budget.share(0.5), first.itineraries)
-    if prove or found.itineraries is None:
+    in_reach = exact.in_reach(problem)
+    found = search.run(problem, budget.share(0.5) if in_reach else budget, first.itineraries)
+    proven, engine = max(first.proven_levels, found.proven_levels), "search"
+    if in_reach and proven < len(problem.levels):
         # Even a user who asked for the search needs to know "impossible" from "not found".
-        proof = exact.run(problem, budget.share(0.9), found.itineraries)
-        return Answer(proof, "search+exact", budget)
-    again = replace(budget.share(0.5 if budget.iterations else 1), seed=budget.seed + 1)
-    found = search.run(problem, again, found.itineraries)
-    return Answer(found._replace(proven_levels=first.proven_levels), "search", budget)
+        if prove or found.itineraries is None:
+            found, engine = exact.run(problem, budget.share(0.9), found.itineraries), "search+exact"
+        else:
+            rest = replace(budget.share(0.5 if budget.iterations else 1), seed=budget.seed + 1)
+            found = search.run(problem, rest, found.itineraries)
+    return Answer(found._replace(proven_levels=max(proven, found.proven_levels)), engine, budget)
 
 
 def finish(problem: Problem, outcome: Outcome, engine: str, budget: Budget) -> Plan:

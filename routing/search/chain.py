@@ -1,17 +1,23 @@
 """One annealing chain: the Python face of a kernel state."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from routing.plan import Activity, Itineraries
 from routing.search.kernel import anneal
 from routing.search.kernel.layout import HARD_GOALS, NIGHT, RELOAD, RULES, SAIL, VISIT, Table
-from routing.search.kernel.rank import BEST, CURRENT
+from routing.search.kernel.rank import BEST
 from routing.search.tables import Tables
 
 type Rows = list[tuple[int, int, int]]
 """A plan as (vehicle, kind, item) for each node, in the kernel's numbering."""
+
+
+class Found(NamedTuple):
+    rank: tuple[float, ...]
+    rows: Rows
 
 
 class Chain:
@@ -19,15 +25,13 @@ class Chain:
         self.tables, self.state = tables, tables.new_state(seed)
 
     @property
-    def rank(self) -> tuple[float, ...]:
-        return tuple(self.state.ranks[CURRENT].tolist())
-
-    @property
     def best_rank(self) -> tuple[float, ...]:
         """The best rank since the last `load`."""
         return tuple(self.state.ranks[BEST].tolist())
 
-    def load(self, rows: Rows) -> None:
+    def load(self, rows: Rows, locked: Table = False, foreign: Table = False) -> None:
+        """Go on from this plan, leaving the `locked` vehicles and `foreign` stops as they are."""
+        self.state.vehicles["locked"], self.state.foreign[:] = locked, foreign
         if rows:
             self.state.given[: len(rows)] = rows
         anneal.advance(self.state, anneal.LOAD, len(rows))
@@ -42,8 +46,8 @@ class Chain:
     def rows(self) -> Rows:
         return _read(self.state.nodes, self.state.vehicles)
 
-    def best_rows(self) -> Rows:
-        return _read(self.state.best_nodes, self.state.best_vehicles)
+    def best(self) -> Found:
+        return Found(self.best_rank, _read(self.state.best_nodes, self.state.best_vehicles))
 
 
 def is_valid(rank: Sequence[float]) -> bool:

@@ -1,39 +1,58 @@
-"""Run the chains: build a first plan, then anneal one level after another."""
+"""The search as an engine."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numba.core import event
 
 from routing.engine import Budget, Outcome
 from routing.evaluator import evaluate
 from routing.plan import Itineraries
 from routing.problem import Problem, Roads, Vehicle
+from routing.search import rounds, stages
 from routing.search.chain import Chain, is_valid, to_itineraries, to_rows
-from routing.search.kernel import anneal, jit
+from routing.search.kernel import anneal
+from routing.search.kernel.layout import FIRST_LEVEL
 from routing.search.tables import Tables
 from routing.search.team import Team
+
+
+class _Notice(event.Listener):
+    def __init__(self, progress: Callable[[str], None]) -> None:
+        self.progress = progress
+
+    def on_start(self, started: event.Event) -> None:
+        if started.data["dispatcher"] is anneal.advance:
+            self.progress("Compiling the search engine. This happens once, in about half a minute")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
 
 
 def prepare(progress: Callable[[str], None]) -> None:
     """Load the compiled kernel, compiling it if this is the first use since installing."""
     if anneal.advance.signatures:
         return
-    if not any(jit.cache_folder().rglob("*.nbc")):
-        progress("Compiling the search engine. This happens once and takes under a minute.")
     roads = Roads(np.zeros((1, 1), np.int64))
-    Chain(Tables(Problem(roads=[roads], stops=[], vehicles=[Vehicle("", 0, 0)])), 0).load([])
+    nothing = Problem(roads=[roads], stops=[], vehicles=[Vehicle("", 0, 0)])
+    with event.install_listener("numba:compile", _Notice(progress)):
+        Chain(Tables(nothing), 0).load([])
 
 
 def run(problem: Problem, budget: Budget, hint: Itineraries | None = None) -> Outcome:
     tables = Tables(problem)
     with ThreadPoolExecutor(budget.threads) as threads:
         team = Team(tables, budget, threads)
-        team.begin(None if hint is None else to_rows(tables, hint))
-        team.improve()
-    candidates = [] if hint is None else [hint]
-    if is_valid(team.best_rank):
-        candidates.append(to_itineraries(tables, team.best_rows))
-    if len(candidates) < 2:
-        return Outcome(candidates[0] if candidates else None)
-    return Outcome(min(candidates, key=lambda plan: evaluate(problem, plan).rank))
+        first = rounds.first_plan(team, None if hint is None else to_rows(tables, hint))
+        best = rounds.improve(team, first)
+    if not is_valid(best.rank):
+        return Outcome(hint)
+    # A level that has reached its floor, such as a target that is met, needs no other proof.
+    unsettled = stages.next_stage(tables, best.rank, stages.floors(tables), FIRST_LEVEL)
+    proven = unsettled.level - FIRST_LEVEL if unsettled else len(problem.levels)
+    found = to_itineraries(tables, best.rows)
+    # The kernel compares in floating point, so it may not see that the hint is better by a hair.
+    if hint is not None and evaluate(problem, hint).rank < evaluate(problem, found).rank:
+        return Outcome(hint, proven)
+    return Outcome(found, proven)

@@ -63,7 +63,7 @@ def _column(problem: Problem, goal: Goal) -> int:
 
 
 def floor(problem: Problem, terms: tuple[Term, ...], sites: Table) -> float:
-    """A value that no plan can beat on a level. Once it is reached, the level needs no more time."""
+    """A value that no plan can beat on a level. A level that reaches it needs no more time."""
     stops = sites[: len(problem.stops)]
     most = {
         "visits": stops["visits"].sum(),
@@ -77,6 +77,16 @@ def floor(problem: Problem, terms: tuple[Term, ...], sites: Table) -> float:
             total -= float(coefficient) * float(most.get(goal.measure, np.inf))
         elif goal.sense == "minimize" and goal.measure == "score":
             total += float(coefficient) * float(stops["score"].clip(None, 0).sum())
-        elif goal.sense == "minimize" and goal.measure in ("vehicles", "days") and not goal.per:
+        elif goal.sense == "minimize" and goal.measure == "vehicles" and not goal.per:
+            total += float(coefficient) * _fewest_vehicles(problem, stops[stops["required"]])
+        elif goal.sense == "minimize" and goal.measure == "days" and not goal.per:
             total += float(coefficient) * bool(stops["required"].any())
     return total
+
+
+def _fewest_vehicles(problem: Problem, required: Table) -> int:
+    capacities = [next(iter(vehicle.capacity), None) for vehicle in problem.vehicles]
+    refills = problem.days > 1 or any(vehicle.reloads for vehicle in problem.vehicles)
+    if refills or not all(capacities) or not required["demand"].any():
+        return min(1, len(required))
+    return -(-int(required["demand"].sum()) // max(filter(None, capacities)))

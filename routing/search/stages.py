@@ -34,8 +34,10 @@ def settled(rank: Sequence[float], floors: Sequence[float], level: int) -> bool:
     return rank[level] <= floors[level] + 1e-14 * abs(rank[level])
 
 
-def all_settled(rank: Sequence[float], floors: Sequence[float]) -> bool:
-    return all(settled(rank, floors, level) for level in range(len(rank)))
+def counts_vehicles(tables: Tables, level: int) -> bool:
+    goals = [goal for goal, _ in tables.levels.members[level]]
+    fewer = [goal.measure == "vehicles" and not goal.counts_under for goal in goals]
+    return level >= FIRST_LEVEL and fewer == [True] and not tables.facts["skeleton"]
 
 
 def longest_round(tables: Tables) -> int:
@@ -64,7 +66,9 @@ def next_stage(
     return Stage(level, 0.99 if _shapes_routes(tables, level) else 0.93 if ties else 1.0, False)
 
 
-def temperatures(tables: Tables, stage: Stage) -> tuple[float, float]:
+def temperatures(
+    tables: Tables, stage: Stage, iterations: float, random: np.random.Generator
+) -> tuple[float, float]:
     """The first and last temperature, in usual steps."""
     return SCHEDULE["hot"], SCHEDULE["cold"]
 

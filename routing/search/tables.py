@@ -135,13 +135,13 @@ class Tables:
             pairs=bool(problem.delivered_to),
             day_rules=day_rules,
             stays=stops["stays"].any(),
-            # Moves that ignore prices reach every plan of a tiny trip, and are wasted on a large one.
+            # Moves that ignore prices reach every plan of a tiny trip, but only slow a large one.
             wild=min(0.4, (6 / max(len(stops), 1)) ** 2 * (1 if mispriced else 0.25))
             * (len(stops) < 60),
         )
 
     def _usual(self) -> Record:
-        """Typical amounts, by which prizes and noise are scaled. Also fills in each stop's effort."""
+        """Typical amounts, which scale prizes and noise. Also fills in each stop's effort."""
         problem, crossings, size = self.problem, self.crossings, self.problem.place_count + 1
         stops = self.sites.sites[: len(problem.stops)]
         places = stops["place"].astype(np.int64)
@@ -211,7 +211,7 @@ class Tables:
             ports=crossings.ports,
             usual=self.usual,
             tuning=record(layout.TUNING, **TUNING),
-            run=record(layout.RUN, pruning_level=NONE, cooling=1.0, ban=1),
+            run=record(layout.RUN, pruning_level=NONE, ban=1),
             prices=record(layout.PRICES),
             random=_generator_state(seed),
             models=fleet.models.copy(),

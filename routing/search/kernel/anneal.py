@@ -98,10 +98,10 @@ def _choose_manner(state: State, improving: bool) -> None:
     run.fixed_share = 1.0 if uniform(state) < 0.8 else uniform(state)
     for level in state.levels:
         level.allowance = level.temperature * exponential(state) if level.temperature > 0 else 0.0
-        level.temperature *= run.cooling
     run.prunes = improving and run.pruning_level != NONE and run.style == GREEDY
     if run.prunes:
-        run.allowance = state.levels[run.pruning_level].allowance + run.rounding
+        # Prices leave out the rounding of each leg's cost to a whole unit.
+        run.allowance = state.levels[run.pruning_level].allowance + 10 * state.prices.road_cost
 
 
 @compiled
@@ -140,8 +140,10 @@ def _loosen_absent(state: State, count: int) -> None:
 def _ruin(state: State) -> bool:
     run, facts = state.run, state.facts
     run.seed_stop = choose_seed(state) if facts.stops else NONE
-    run.debt -= state.tuning.reroute_credit * (run.debt > 0)
-    if facts.skeleton and ((run.debt <= 0 and uniform(state) < 0.5) or not facts.stops):
+    # Rerouting costs many iterations' work, so it runs up a debt that the others pay off.
+    credit = state.tuning.reroute_credit * (10 if state.ranks[CURRENT, RULES] > 0 else 1)
+    run.debt = max(0, run.debt - credit)
+    if facts.skeleton and ((run.debt == 0 and uniform(state) < 0.5) or not facts.stops):
         if not reroute(state):
             return False
         run.shaky = run.shaky and uniform(state) > facts.wild / 2

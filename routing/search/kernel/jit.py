@@ -1,17 +1,26 @@
-"""How the kernel is compiled and where the result is kept."""
+"""How the kernel is compiled and where the result is kept.
+
+This is the one module that reaches into numba's internals, and why its version is capped.
+"""
 
 import functools
 import hashlib
 import operator
 import os
+import pickle
+import platform
+import shutil
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core import cgutils, compiler, types
+from numba.core import caching, cgutils, compiler, types
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 from numba.extending import (
     infer_getattr,
@@ -62,20 +71,42 @@ def _translate(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
-    outside, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        # Counting references to arrays would cost more than the work itself.
-        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)
-    finally:
-        numba.config.CACHE_DIR = outside
+    # Counting references to arrays would cost more than the work itself.
+    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
+    dispatcher._cache = _KernelCache(function)
+    return dispatcher
 
 
-def cache_folder() -> Path:
-    """Numba notices changes to the entry point's file only, so the name covers all the sources."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    version = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
-    cache = os.environ.get("SINGGAH_CACHE") or platformdirs.user_cache_dir("singgah")
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or Path(cache, "compiled"), version)
+class _KernelCache(caching.FunctionCache):
+    """Keyed by all the kernel's sources. Numba's own looks only at the entry point's file."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+        versions = f"{numba.__version__} {sys.version} {platform.machine()}".encode()
+        digest = hashlib.sha256(b"".join([*sources, versions])).hexdigest()[:16]
+        cache = os.environ.get("SINGGAH_CACHE") or platformdirs.user_cache_dir("singgah")
+        folder = os.environ.get("NUMBA_CACHE_DIR") or Path(cache).expanduser() / "compiled"
+        self._name, self._py_func, self._enabled = function.__name__, function, True
+        self._cache_path = str(Path(folder, digest))
+        self._impl = object.__new__(caching.CompileResultCacheImpl)
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, "kernel", digest)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all it needs to compile, which takes longer than a small trip.
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            shutil.rmtree(self._cache_path, ignore_errors=True)
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        # A cache that cannot be written only costs time on the next run.
+        with suppress(OSError):
+            Path(self._cache_path).mkdir(parents=True, exist_ok=True)
+            self._cache_file.save(
+                self._index_key(signature, result.codegen), self._impl.reduce(result)
+            )
 
 
 class _Reference(types.Type):

@@ -46,16 +46,19 @@ def _record(*, small: str = "", large: str = "", real: str = "", flags: str = ""
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
+# `inward` and `outward` are places. `drive`, `distance` and `toll` describe the leg to the node,
+# and `gap` says that it has no road. `leave` is the earliest departure, `free` the same without
+# the trip's `release`, `floor` the start of the day it begins, and `latest` the latest arrival.
+# `busy` and `rest` are the day's work up to and from the node; `start_by` and `end_floor` are what
+# the windows before and after it demand of the day's start and end. What pricing reads comes first.
 NODE = _record(
     small="""
         next prev vehicle inward outward trip head
-        free leave latest drive distance opens closes duration floor
-        kind item day release served trip_stops day_stops region tail
+        free leave latest drive distance gap kind opens closes duration floor
+        item day release served trip_stops day_stops region tail
         busy start_by end_floor rest span day_drive
     """,
-    # `inward` and `outward` are places; `drive`, `distance`, `toll` and `gap` describe the leg here.
-    # `leave` and `latest` are the earliest departure and the latest arrival; `free` ignores release.
-    flags="gap several_windows ends_day",
+    flags="several_windows ends_day",
     large="room toll day_distance",
 )
 LEG = _record(small="time distance")
@@ -136,7 +139,7 @@ RUN = _record(
         style width compared seed_stop pruning_level debt last_day salt
     """,
     flags="listed prunes careful bold shaky calibrating",
-    real="allowance rounding discount fixed_share cooling whim whim_offset time_price",
+    real="allowance discount fixed_share whim whim_offset time_price",
 )
 
 

@@ -144,7 +144,7 @@ def _list_tasks(state: State, vehicle: Record, head: int, shift: Record) -> int:
             if node.ends_day:
                 task.duration, task.rest = state.sailings[node.item].departs - node.opens, HORIZON
         elif node.kind != RELOAD:
-            # The finish is reached by the leg into the first idle night, which is at the same place.
+            # After idle nights, the way to the finish is the way to the first of them.
             if node.kind == FINISH and node.inward != facts.places - 1:
                 task.leg = nodes[before].next
             task.drive = nodes[task.leg].drive

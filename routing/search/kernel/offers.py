@@ -127,7 +127,7 @@ def _offer(state: State, after: int, depot: int, reload_first: bool, price: floa
 def _examine(
     state: State, stop: int, at: int, way_in: int, way_out: int, price: float, limit: float
 ) -> float:
-    """The price of a position under every rule that can be tested quickly; HUGE if it breaks one."""
+    """The price of a position under every rule that is quick to test; HUGE if it breaks one."""
     nodes, site, facts, style = state.nodes, state.sites[stop], state.facts, state.run.style
     before, after = nodes[at], nodes[nodes[at].next]
     if style == RECKLESS:
@@ -193,9 +193,8 @@ def _day_allows(state: State, stop: int, at: int, drive: int) -> bool:
     before, after, head = nodes[at], nodes[nodes[at].next], nodes[nodes[at].head]
     vehicle = state.vehicles[before.vehicle]
     model = state.models[vehicle.model]
-    if state.facts.one_region and min(site.region, head.region) != NONE:
-        if site.region != head.region:
-            return False
+    if state.facts.one_region and NONE != site.region != head.region != NONE:
+        return False
     if model.max_distance < UNLIMITED:
         distance = state.legs[vehicle.roads + before.outward * places + site.place].distance
         distance += state.legs[vehicle.roads + site.place * places + after.inward].distance

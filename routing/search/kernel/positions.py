@@ -6,7 +6,7 @@ from routing.search.kernel.layout import DEMAND, HORIZON, NONE, ON_BOARD, RECKLE
 
 @compiled
 def few_positions(state: State, site: Record) -> bool:
-    """Whether the vehicles with room are so few or short that all positions may as well be tried."""
+    """Whether the routes with room are so few or short that all positions may be tried."""
     left = state.tuning.full_scan
     for slot in range(state.run.active):
         vehicle = state.vehicles[state.active[slot]]

@@ -10,6 +10,7 @@ from routing.search.kernel.layout import (
     NO_WAY,
     NONE,
     RELOAD,
+    RULES,
     VISIT,
     Record,
     State,
@@ -25,21 +26,25 @@ from routing.search.kernel.links import (
     unlink,
 )
 from routing.search.kernel.passage import find_passage
+from routing.search.kernel.rank import CURRENT
 
 _MOST_NEW_STOPS = 14
+_MOST_REQUIRED_STOPS = 100
 
 
 @compiled
 def reroute(state: State) -> bool:
     list_vehicles(state)
     nodes, run = state.nodes, state.run
-    index = nodes[run.seed_stop].vehicle
+    index = nodes[run.seed_stop].vehicle if state.facts.stops else NONE
     if index == NONE or uniform(state) < 0.3:
         index = state.active[below(state, run.active)]
     vehicle = state.vehicles[index]
-    first, last = _choose_days(state, vehicle)
-    count = _shuffle(state, _list_anchors(state, first, last))
-    count = _add_anchors(state, vehicle, count, first, last)
+    # A missing stop may lie days away, so the whole trip is laid out again around required ones.
+    afresh = state.ranks[CURRENT, RULES] > 0 and uniform(state) < 0.5
+    first, last = (vehicle.start, vehicle.finish) if afresh else _choose_days(state, vehicle)
+    count = _shuffle(state, _list_anchors(state, first, last, afresh))
+    count = _add_anchors(state, vehicle, count, first, last, afresh)
     mend(state)
     _set_prizes(state, count)
     label = find_passage(state, first, last, count)
@@ -101,11 +106,13 @@ def _choose_days(state: State, vehicle: Record) -> tuple[int, int]:
 
 
 @compiled
-def _list_anchors(state: State, first: int, last: int) -> int:
+def _list_anchors(state: State, first: int, last: int, required_only: bool) -> int:
     at, count = state.nodes[first].next, 0
     while at != last:
-        if state.nodes[at].kind == VISIT or state.nodes[at].kind == RELOAD:
-            state.sequence[count], count = state.nodes[at].item, count + 1
+        node = state.nodes[at]
+        if node.kind in (VISIT, RELOAD):
+            state.sequence[count] = node.item
+            count += state.sites[node.item].required or not required_only
         at = state.nodes[at].next
     return count
 
@@ -158,8 +165,10 @@ def _shuffle(state: State, count: int) -> int:
 
 
 @compiled
-def _add_anchors(state: State, vehicle: Record, count: int, first: int, last: int) -> int:
-    """Add stops from around the seed: absent ones, and now and then ones placed elsewhere."""
+def _add_anchors(
+    state: State, vehicle: Record, count: int, first: int, last: int, afresh: bool
+) -> int:
+    """Add the missing required stops; or absent ones around the seed, and at times placed ones."""
     run, model = state.run, state.models[vehicle.model]
     run.mark += 1
     for slot in range(count):
@@ -168,16 +177,21 @@ def _add_anchors(state: State, vehicle: Record, count: int, first: int, last: in
     wanted = int(uniform(state) ** 2 * _MOST_NEW_STOPS) + (uniform(state) < 0.7)
     steals, careless = uniform(state) < 0.3, uniform(state) < 0.2
     centre = run.seed_stop if uniform(state) < 0.5 else below(state, state.facts.stops)
-    for slot in range(min(state.near.shape[1], 3 * wanted + 10) if wanted else 0):
-        stop = state.near[centre, slot]
+    looks = min(state.near.shape[1], 3 * wanted + 10) if wanted else 0
+    if afresh:
+        looks, wanted, steals = state.facts.stops, 1 + below(state, _MOST_REQUIRED_STOPS), False
+    for slot in range(looks):
+        stop = (centre + slot) % looks if afresh else state.near[centre, slot]
         site, placed = state.sites[stop], state.nodes[stop].vehicle != NONE
+        if afresh and not site.required:
+            continue
         if (
             not site.leads
             or (placed and not steals)
             or not state.allowed[site.access, vehicle.model]
         ):
             continue
-        if _is_anchored(state, stop) or uniform(state) < 0.15:
+        if _is_anchored(state, stop) or (uniform(state) < 0.15 and not afresh):
             continue
         take_out(state, stop)
         member, after = stop, 0
@@ -254,7 +268,7 @@ def _set_prizes(state: State, count: int) -> None:
     for slot in range(count):
         site = state.sites[state.sequence[slot]]
         luck = 1 + spread * (2 * uniform(state) - 1)
-        state.keys[slot] = 1e4 * size * luck if site.required else prize * site.worth * luck
+        state.keys[slot] = 1e6 * size * luck if site.required else prize * site.worth * luck
     draw = uniform(state)
     scale = 0.0 if draw < 0.3 else size if draw < 0.75 else max(size, prize)
     run.whim = scale * math.exp(4 * uniform(state) - 2.5)

@@ -100,7 +100,7 @@ def _remove_string(state: State, stop: int, length: int, size: int) -> None:
 
 @compiled
 def remove_scattered(state: State) -> None:
-    """Remove stops anywhere, up to all of them on a small problem, and maybe move a reload."""
+    """Remove stops anywhere, up to all of them on a small problem."""
     stops = state.facts.stops
     share = min(1.0, 1.3 * uniform(state)) * min(1.0, 15 / stops)
     for stop in range(stops):

@@ -35,7 +35,7 @@ def change_vehicle(state: State) -> None:
     """Swap a ruined route with that of a vehicle of another model, which may be idle."""
     list_vehicles(state)
     run = state.run
-    if not run.touched:
+    if not run.touched or not run.active:
         return
     vehicle = state.vehicles[state.touched[below(state, run.touched)]]
     idle = run.spares > 0 and uniform(state) < 0.6
