@@ -83,4 +83,6 @@ def misplaced(points: Sequence[RoadPoint]) -> dict[int, str]:
             reasons[index] = f"at lat 0, lon 0, {far}"
         elif metres_between(positions[index, ::-1], middle) < away[index] / 10:
             reasons[index] = f"{far}; its lat and lon look swapped"
+        elif metres_between(positions[index] * (1, -1), middle) < away[index] / 20:
+            reasons[index] = f"{far}; its lat seems to have the wrong sign"
     return reasons
