@@ -24,8 +24,10 @@ def write_matrices(folder: Path, trip: Trip, matrices: Matrices) -> tuple[list[P
         for name, values in tables.items():
             written.append(own / f"{name}.csv")
             write_matrix(written[-1], list(facts.rows), values[np.ix_(rows, rows)])
+        if empty := int(np.isnan(tables["minutes"]).sum()):
+            notes.append(f"{empty:,} ways by {profile} have no road, so their cells are empty.")
         if lost := facts.off_map.get(profile):
-            notes.append(f"Off the map for {profile}, so their cells are empty: {some(lost)}.")
+            notes.append(f"Off the map for {profile}: {some(lost)}.")
         warnings += notes
     return written, warnings
 

@@ -44,7 +44,7 @@ def careful_failures(model: Model) -> Iterator[None]:
             ) from error
     except (Impossible, NoPlanFound) as error:
         # What is said of the roads' accuracy is true of every run, and would bury the cause.
-        for warning in model.warnings:
+        for warning in (*model.buffer_notes, *model.warnings):
             if warning not in model.facts.warnings:
                 error.add_note(warning)
         raise

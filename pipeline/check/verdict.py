@@ -48,8 +48,8 @@ def check_plan(
     breaches, remarks = list(tracer.faults), list(tracer.remarks)
     for breach in evaluation.breaches:
         (remarks if breach.rule == "needless" else breaches).append(_sentence(model, breach))
-    if breaches and model.problem is not model.unbuffered:
-        remarks.append("The closings and check-ins in these messages include the trip's buffers.")
+    if breaches:
+        remarks += model.buffer_notes
     document = describe(model, evaluation, "broken" if breaches else "feasible", 0)
     wrong = []
     if isinstance(written, dict):

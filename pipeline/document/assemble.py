@@ -126,8 +126,8 @@ def _dropped(model: Model, plan: Plan) -> list[Json]:
         key = model.stop_ids[index]
         if key in model.marooned and reason == "unreachable":
             message = f"no road leads there, and {model.marooned[key]}"
-        elif reason == "closed" and model.spec.buffers.closing_min:
-            message += f" (counting the buffer of {model.spec.buffers.closing_min} min)"
+        elif reason in ("closed", "time", "unreachable") and model.buffer_notes:
+            message += " (counting the trip's buffers)"
         causes.setdefault(key, (reason, message))
     for kind, item in (activity for itinerary in plan.itineraries for activity in itinerary):
         if kind == "visit":

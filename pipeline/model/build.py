@@ -31,6 +31,16 @@ def all_places(table: PlaceTable, timetables: Timetables) -> dict[str, Place]:
 def build_model(
     spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: Matrices
 ) -> Model:
+    """A refusal carries the tables' warnings as notes, since a misread column often causes it."""
+    try:
+        return _build(spec, table, timetables, matrices)
+    except (InputError, routing.BadProblem) as error:
+        for warning in table.warnings:
+            error.add_note(warning)
+        raise
+
+
+def _build(spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: Matrices) -> Model:
     places = all_places(table, timetables)
     facts, rows, days = matrices.facts, matrices.facts.rows, spec.calendar.days
     scales = choose_scales(spec, list(places.values()), timetables.sailings, matrices)
@@ -97,6 +107,7 @@ def build_model(
         *(*table.warnings, *timetables.warnings, *facts.warnings, *units.warnings),
         *check_goal_data(spec, unbuffered),
         *cautions.of_places(spec, places, lost, marooned, coarse),
+        *cautions.of_groups(unbuffered, stop_ids, timetables),
         *cautions.of_fleet(spec, places, fleet, unbuffered),
     ]
     return Model(

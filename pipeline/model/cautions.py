@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geodata.errors import suggestion
 from geodata.ferries import Timetables
@@ -11,7 +12,7 @@ from geodata.places import Place
 from pipeline.model.model import Member
 from pipeline.trip import PlanSpec
 from pipeline.wording import figure, some
-from routing import ANYWHERE, Problem
+from routing import ANYWHERE, Problem, Roads
 
 _COLUMNS_OF = {
     "demand": {"stop"},
@@ -33,20 +34,35 @@ def marooned(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) 
         return {}
     reached = np.zeros(problem.place_count, bool)
     for roads in {roads for roads, _ in starts}:
-        time, seen = problem.roads[roads].time, np.zeros(problem.place_count, bool)
-        frontier = np.array([start for own, start in starts if own == roads])
-        while len(frontier):
-            seen[frontier] = True
-            rest = np.flatnonzero(~seen)
-            frontier = rest[(time[np.ix_(frontier, rest)] >= 0).any(axis=0)]
-        reached |= seen
-    why = (
-        "no boat in the timetable sails within the trip's days"
-        if timetables.coverage
-        else "no timetable means no crossing: list any boats under 'ferries'"
-    )
+        reached |= _reached(problem.roads[roads], [start for own, start in starts if own == roads])
     stops = zip(stop_ids, problem.stops, strict=True)
-    return {key: why for key, stop in stops if not reached[stop.place]}
+    return {key: _why_no_boat(timetables) for key, stop in stops if not reached[stop.place]}
+
+
+def of_groups(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) -> Iterator[str]:
+    """A vehicle that starts anywhere can reach any stop, but only those of one island."""
+    free = [vehicle for vehicle in problem.vehicles if vehicle.start == ANYWHERE]
+    if free and problem.stops and not problem.sailings:
+        reached = _reached(problem.roads[free[0].roads], [problem.stops[0].place])
+        stops = zip(stop_ids, problem.stops, strict=True)
+        if apart := [key for key, stop in stops if not reached[stop.place]]:
+            why = _why_no_boat(timetables)
+            yield f"No road leads from {stop_ids[0]} to {some(apart)}, and {why}."
+
+
+def _reached(roads: Roads, origins: Sequence[int]) -> NDArray[np.bool_]:
+    seen, frontier = np.zeros(len(roads.time), bool), np.array(origins)
+    while len(frontier):
+        seen[frontier] = True
+        rest = np.flatnonzero(~seen)
+        frontier = rest[(roads.time[np.ix_(frontier, rest)] >= 0).any(axis=0)]
+    return seen
+
+
+def _why_no_boat(timetables: Timetables) -> str:
+    if timetables.coverage:
+        return "no boat in the timetable sails within the trip's days"
+    return "no timetable means no crossing: list any boats under 'ferries'"
 
 
 def of_places(

@@ -60,5 +60,11 @@ class Model:
         return found
 
     @property
+    def buffer_notes(self) -> list[str]:
+        """To go with any message of the solver's that quotes a deadline."""
+        note = "The closings and check-ins in these messages include the trip's buffers."
+        return [] if self.problem is self.unbuffered else [note]
+
+    @property
     def has_km(self) -> bool:
         return all(roads.distance is not None for roads in self.problem.roads)

@@ -5,7 +5,7 @@ import pytest
 from geodata.errors import InputError
 from pipeline.model.calls import merge_calls
 from routing import Impossible, NoPlanFound
-from tests.pipeline.trips import model_of, order, planned, steps_of, warned, write_trip
+from tests.pipeline.trips import model_of, order, planned, singgah, steps_of, warned, write_trip
 
 SHORTEST = [{"minimize": "km"}]
 TWO_PLACES = "id,kind\nhome,depot\na,stop"
@@ -118,6 +118,18 @@ def test_refusals(tmp_path, places, keys, words):
 )
 def test_what_cannot_be_used_is_said(tmp_path, places, keys, words):
     assert warned(model_of(write_trip(tmp_path, places, **keys)), words)
+
+
+def test_two_islands_are_named_even_with_no_start(tmp_path):
+    path = write_trip(tmp_path, "id\na\nb\nc", {"a": 0, "b": 900, "c": 905})
+    assert warned(model_of(path), "from a to b and c", "no timetable")
+    assert "4 ways by car have no road" in singgah("matrix", path, "--out", tmp_path / "m").out
+
+
+def test_a_refusal_shows_the_misread_column_behind_it(tmp_path):
+    path = write_trip(tmp_path, "id,Type\na,hotel\nb,Waterfall\nc,Temple", days=2)
+    run = singgah("plan", path, "--out", tmp_path)
+    assert (run.status, "nowhere to spend" in run.err, "'Type'" in run.err) == (2, True, True)
 
 
 def test_a_bare_capacity_takes_the_only_unit(tmp_path):
