@@ -1,6 +1,7 @@
 """One stage as a model of the routing library. Every matrix is handed over whole: no callbacks."""
 
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -48,33 +49,40 @@ class Model:
 
     def search(self, budget: Budget, enough: int | None) -> Itineraries | None:
         settings = pywrapcp.DefaultRoutingSearchParameters()
-        strategies = routing_enums_pb2.FirstSolutionStrategy
-        # Extending paths paints itself into a corner where stops must all fit their windows.
-        tight = self.time is not None and any(stop.required for stop in self.problem.stops)
-        settings.first_solution_strategy = (
-            strategies.PARALLEL_CHEAPEST_INSERTION
-            if tight or self.problem.groups
-            else strategies.PATH_CHEAPEST_ARC
-        )
+        settings.first_solution_strategy = self._first_solution_strategy()
         metaheuristics = routing_enums_pb2.LocalSearchMetaheuristic
         settings.local_search_metaheuristic = metaheuristics.GUIDED_LOCAL_SEARCH
-        if budget.iterations is None:
-            settings.time_limit.FromMilliseconds(max(20, int(1000 * budget.seconds_left)))
-        else:
-            settings.time_limit.FromSeconds(_A_WEEK)  # The library warns if there is none.
+        if budget.iterations is not None:
             branches = len(self.nodes) * 4 + budget.iterations // _ITERATIONS_PER_BRANCH
             self.routing.AddSearchMonitor(self.solver.BranchesLimit(branches))
         self.routing.AddAtSolutionCallback(partial(self._stop_if_done, budget, enough))
-        self.routing.CloseModelWithParameters(settings)
+        self.routing.CloseModelWithParameters(_timed(settings, budget, 1))
         routes = self.nodes.routes(self.start.itineraries) if self.start else None
-        first = routes and self.routing.ReadAssignmentFromRoutes(
-            [[self.indices[node] for node in route] for route in routes], True
-        )
-        if first:
-            solution = self.routing.SolveFromAssignmentWithParameters(first, settings)
-        else:
-            solution = self.routing.SolveWithParameters(settings)
+        solution = (routes and self._assignment(routes)) or self._construct(settings, budget)
+        if solution and not budget.stop.is_set():
+            rest = _timed(settings, budget, 1)
+            solution = self.routing.SolveFromAssignmentWithParameters(solution, rest) or solution
         return tuple(self._read(solution, vehicle) for vehicle in self.fleet) if solution else None
+
+    def _assignment(self, routes: Sequence[Sequence[int]]) -> Any:
+        indices = [[self.indices[node] for node in route] for route in routes]
+        found = self.routing.ReadAssignmentFromRoutes(indices, True)
+        return found and self.solver.Assignment(found)
+
+    def _construct(self, settings: Any, budget: Budget) -> Any:
+        """A first solution; empty routes where the library's construction gets stuck."""
+        once = _timed(settings, budget, 0.6)
+        once.solution_limit = 1
+        found = self.routing.SolveWithParameters(once)
+        return self.solver.Assignment(found) if found else self._assignment([[]] * len(self.fleet))
+
+    def _first_solution_strategy(self) -> int:
+        """Extending paths is best on plain trips, but gets stuck where stops depend on others."""
+        problem, strategies = self.problem, routing_enums_pb2.FirstSolutionStrategy
+        all_must_fit = self.time is not None and any(stop.required for stop in problem.stops)
+        if all_must_fit or problem.groups or any(any(stop.pickup) for stop in problem.stops):
+            return strategies.PARALLEL_CHEAPEST_INSERTION
+        return strategies.PATH_CHEAPEST_ARC
 
     def _stop_if_done(self, budget: Budget, enough: int | None) -> None:
         value = self.routing.CostVar().Min() // self.scale + self.offset
@@ -268,6 +276,14 @@ class Model:
                 routing.AddVariableMinimizedByFinalizer(self.time.CumulVar(end))
                 routing.AddVariableMaximizedByFinalizer(self.time.CumulVar(start))
         self.solver.Add(self.solver.Sum(parts) <= most)
+
+
+def _timed(settings: Any, budget: Budget, share: float) -> Any:
+    """A copy with a time limit. The library wants one even when branches are counted."""
+    timed = copy(settings)
+    seconds = min(_A_WEEK, share * budget.seconds_left)
+    timed.time_limit.FromMilliseconds(max(20, int(1000 * seconds)))
+    return timed
 
 
 def _fixed_cost(total: Sum, vehicle: Vehicle) -> int:
