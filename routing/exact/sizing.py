@@ -4,6 +4,8 @@ from collections import Counter
 from itertools import accumulate
 from math import comb, perm
 
+import numpy as np
+
 from routing.exact.amounts import ingredients
 from routing.exact.options import Calendar
 from routing.problem import Problem
@@ -40,10 +42,12 @@ def stretches(problem: Problem) -> int:
     hours = max(
         closes - opens for opens, closes in (problem.shift(vehicle, d) for d in range(days))
     )
-    beds = [lodging.place for lodging in problem.lodgings] or [vehicle.start]
+    beds = [lodging.place for lodging in problem.lodgings] or [max(0, vehicle.start)]
     mornings = Counter([vehicle.start, *beds * (days - 1)])
     landings = Counter(sailing.destination for sailing in problem.sailings)
-    ports = Counter(sailing.origin for sailing in problem.sailings)
+    roads = problem.roads[vehicle.roads].time
+    ports = [sailing.origin for sailing in problem.sailings]
+    ways_out = np.bincount([*beds * days, *ports], minlength=len(roads)) / days
     every_order, work = wants_detours(problem), 0.0
     for anchors, time in ((mornings, hours), (landings, hours / 2)):
         for place, count in anchors.items():
@@ -54,7 +58,6 @@ def stretches(problem: Problem) -> int:
             sizes = range(1, 1 + sum(total <= time for total in accumulate(takes)))
             near = len(takes)
             walks = 1 + sum(perm(near, n) if every_order else n * comb(near, n) for n in sizes)
-            exits = sum(problem.leg(vehicle, place, bed) is not None for bed in beds)
-            exits += sum(n for p, n in ports.items() if problem.leg(vehicle, place, p)) // days
+            exits = int(ways_out[roads[place] >= 0].sum())
             work += count * walks * (1 + exits + near / 3)
     return round(work)

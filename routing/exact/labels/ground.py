@@ -38,7 +38,8 @@ class Ground:
         self.problem, self.columns = problem, columns
         self.calendar, self.vehicle = Calendar(problem, 0), problem.vehicles[0]
         self._places = {
-            *(spot.place for spot in (*problem.stops, *problem.lodgings)),
+            *(stop.place for stop in problem.stops),
+            *(lodging.place for lodging in problem.lodgings),
             *(sailing.origin for sailing in problem.sailings),
             *(place for place in (self.vehicle.start, self.vehicle.end) if place >= 0),
         }

@@ -120,9 +120,9 @@ class _Tour:
         waited = np.maximum(0, leave - new.unhurried)
         for column, bound in self.bounds.items():
             least = values[column] + self.per_wait[column] * waited
-            reached = least + bound.to_come(stop, leave, closed)
-            hopeful &= reached <= caps.get(column, np.finfo(float).max)
-            promise = reached if column == self.lead else promise
+            to_come = bound.to_come(stop, leave, closed)
+            hopeful &= to_come <= caps[column] - least if column in caps else to_come < np.inf
+            promise = least + to_come if column == self.lead else promise
         new, promise = new.pick(np.flatnonzero(hopeful)), promise[hopeful]
         times = [new.leave, -new.unhurried] if self.per_wait.any() else [new.leave]
         kept = self.sieve.unbeaten(new.closed, np.vstack([new.values, *times]))

@@ -58,7 +58,7 @@ class Stretches:
                         rivals[:] = [r for r in rivals if not self.columns.beats(adds, r.adds)]
                         last = () if way.option.kind == "end" else (way.option.activity,)
                         rivals.append(Move(walk.visited, adds, done + last))
-        moves = defaultdict(list)
+        moves: dict[Anchor, list[Move]] = defaultdict(list)
         for (target, _, _), kept in found.items():
             moves[target] += kept
         return moves

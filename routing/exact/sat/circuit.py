@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from routing.exact.effort import Effort
 from routing.exact.options import Calendar, Option, stays_put
@@ -142,7 +143,7 @@ class Circuit:
         if not itinerary and not self.vehicle.required:
             return []
         steps, arcs, here = [*itinerary, ("end", 0), None], [], self.start
-        for step, following in zip(steps, steps[1:], strict=False):  # noqa: RUF007
+        for step, following in pairwise(steps):
             arcs.append(next(a for a in self.out_of[here] if self._leads(a, step, following)))
             here = arcs[-1].head
         return arcs

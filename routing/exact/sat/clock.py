@@ -84,7 +84,7 @@ class Clock:
         circuit, model = self.circuit, self.model
         if self.problem.days == 1:
             return Amount(self.finish[0] - self.start[0], 0, self.horizon)
-        duration, waited = model.amount(0, self.horizon), []
+        duration, waited = model.amount(0, self.horizon), list[Expr]()
         for day, has_calls in enumerate(self.has_calls):
             quiet = model.one_of(arc.taken for arc in circuit.arcs_on(day) if arc.is_quiet_day)
             active = model.both(has_calls, ~quiet)

@@ -30,7 +30,7 @@ def prove(effort: Effort, workers: int = 1) -> None:
 class _Prover(cp_model.CpSolverSolutionCallback):
     def __init__(self, effort: Effort, workers: int) -> None:
         super().__init__()
-        self.workers = workers
+        self.workers, self.linearization = workers, 2
         self.effort, self.problem, self.fleet = effort, effort.problem, Fleet(effort)
         self.model = self.fleet.model
         self.judged: list[Evaluation] = []
@@ -50,6 +50,9 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         for number, level in enumerate(() if effort.done else levels):
             self._allot(_LEVEL_SHARE if number + 1 < len(levels) else 1)
             objective = Objective(self.fleet, level)
+            if len(objective.digits) > 1:
+                # The linear relaxation of a long addition creeps up a unit at a time.
+                self.linearization = 0
             settled = [self._settle(number, objective, d) for d in range(len(objective.digits))]
             if effort.done:
                 return
@@ -86,8 +89,6 @@ class _Prover(cp_model.CpSolverSolutionCallback):
                 # The best plan is in the model unless it was cut off. Anything else is no proof.
                 return effort.best is None or effort.best.rank in self.cut_off
             if status != cp_model.OPTIMAL:
-                if effort.best is None:
-                    continue
                 self.deadline = 0
                 continue
             bound = solver.value(digit.expr)
@@ -112,7 +113,7 @@ class _Prover(cp_model.CpSolverSolutionCallback):
         options.absolute_gap_limit = 0
         options.random_seed = budget.seed % 2**31
         options.num_workers = self.workers
-        options.linearization_level = 2
+        options.linearization_level = self.linearization
         if sum(len(circuit.arcs) for circuit in self.fleet.circuits) > _MOST_ARCS_PROBED:
             options.cp_model_probing_level = options.symmetry_level = 0
             options.max_presolve_iterations = 1
