@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from routing.errors import BadProblem
 from routing.evaluator import follow
 from routing.evaluator.days import Call, Day
+from routing.evaluator.rules import call_names
 from routing.plan import Evaluation, Route
 from routing.problem import FOREVER, Problem
 
@@ -150,13 +151,11 @@ class _Replay:
         late: NDArray[np.bool_],
     ) -> Connection:
         problem, minute = self.problem, self.problem.scales.time
-        place = problem.name(call.place)
-        if call.kind == "visit" and call.item is not None:
-            place = problem.stops[call.item].id
+        name, place = call_names(problem, call)
         what = {
-            "boat": f"the check-in at {place}",
-            "closing": f"the latest begin at {place}",
-            "hours": f"the end of the day at {place}",
+            "boat": f"the check-in at {name}",
+            "closing": f"the latest begin at {name}",
+            "hours": f"the end of the day at {name}",
         }[kind]
         who = f" for {problem.vehicles[route.vehicle].id}" * (len(problem.vehicles) > 1)
         slack = round((deadline - planned) / minute, 1)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from routing.evaluator.wording import title
 from routing.plan import HOME, Activity, Breach, Itinerary
 from routing.problem import Problem, Stop, Vehicle
 
@@ -73,7 +74,7 @@ def overloads(
         if capacity is not None and load[unit] > capacity:
             amount = f"{load[unit] / scale:.12g} {problem.units[unit]}".strip()
             message = (
-                f"{vehicle.id} carries {amount} {when} {stop.id}; "
+                f"{vehicle.id} carries {amount} {when} {title(stop)}; "
                 f"its capacity is {capacity / scale:.12g}"
             )
             yield Breach("capacity", message, stop.id, (load[unit] - capacity) / scale)

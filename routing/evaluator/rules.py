@@ -1,30 +1,25 @@
 """The rules that a plan can break, and what to say when it does."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from routing.evaluator.days import Call, Day
 from routing.evaluator.loads import Trip
 from routing.evaluator.timing import DayTimes, Task, first_begin
+from routing.evaluator.wording import minutes, title
 from routing.plan import HOME, Breach, Route
 from routing.problem import ANYWHERE, FOREVER, Problem, Vehicle
 
 
-def _minutes(problem: Problem, time: int) -> float:
+def _amount(problem: Problem, time: int) -> float:
     return round(time / problem.scales.time, 2)
 
 
-def in_minutes(problem: Problem, time: float) -> str:
-    """A length of time for a sentence, rounded up, since it is usually a lack."""
-    length = time / problem.scales.time
-    return f"{math.ceil(length)} min" if length >= 1 else f"{math.ceil(length * 100) / 100:g} min"
-
-
-def _label(problem: Problem, call: Call) -> str:
+def call_names(problem: Problem, call: Call) -> tuple[str, str]:
+    """What a message calls it, and its id."""
     if call.kind == "visit" and call.item is not None:
-        return problem.stops[call.item].id
-    return problem.name(call.place)
+        return title(problem.stops[call.item]), problem.stops[call.item].id
+    return problem.name(call.place), problem.name(call.place)
 
 
 def lateness(
@@ -33,31 +28,31 @@ def lateness(
     """Why a day that cannot be timed is late, judged by its earliest times."""
     breaches = []
     for call, task, (arrive, begin, _) in zip(day.calls, tasks, times.tasks, strict=True):
-        name = _label(problem, call)
+        name, place = call_names(problem, call)
         reached = f"{name} is reached at {problem.clock(arrive)}"
         if not task.begins:
-            breaches.append(Breach("closed", _not_today(problem, day.number, call), name))
+            breaches.append(Breach("closed", _not_today(problem, day.number, call), place))
         elif first_begin(task.begins, arrive) is None:
             last = task.begins[-1][1]
-            late = _minutes(problem, arrive - last)
+            late = _amount(problem, arrive - last)
             rule, what = ("boat", "check-in") if call.kind == "sail" else ("closed", "latest begin")
-            by = in_minutes(problem, arrive - last)
+            by = minutes(problem, arrive - last)
             message = f"{reached}, {by} after the {what} at {problem.clock(last)}"
-            breaches.append(Breach(rule, message, name, late))
+            breaches.append(Breach(rule, message, place, late))
         elif begin > task.deadline:
-            late = _minutes(problem, begin - task.deadline)
+            late = _amount(problem, begin - task.deadline)
             if begin > arrive:
                 reached += f" but cannot begin before {problem.clock(begin)}"
             by_end = call.kind == "end" and task.deadline == vehicle.end_by
             limit = "end_by" if by_end else "hours"
-            by = in_minutes(problem, begin - task.deadline)
+            by = minutes(problem, begin - task.deadline)
             message = f"{reached}, {by} too late for the {limit} of {vehicle.id}"
-            breaches.append(Breach("hours", message, name, late))
+            breaches.append(Breach("hours", message, place, late))
     return breaches or [Breach("break", f"{vehicle.id} has no time to take its break")]
 
 
 def _not_today(problem: Problem, day: int, call: Call) -> str:
-    name = _label(problem, call)
+    name = call_names(problem, call)[0]
     if call.kind == "visit" and call.item is not None:
         stop = problem.stops[call.item]
         if stop.days is not None and day not in stop.days:
@@ -88,10 +83,10 @@ def route_breaches(problem: Problem, route: Route) -> Iterator[Breach]:
         for stop in stops:
             legs = problem.leg(vehicle, first, stop.place), problem.leg(vehicle, stop.place, last)
             if (time := min(leg.time if leg else FOREVER for leg in legs)) > reach:
-                over = _minutes(problem, time - reach) if time < FOREVER else None
-                far = f"is {in_minutes(problem, time - reach)} too far from"
+                over = _amount(problem, time - reach) if time < FOREVER else None
+                far = f"is {minutes(problem, time - reach)} too far from"
                 how = "has no road to" if over is None else far
-                yield Breach("reach", f"{stop.id} {how} either end of its day", stop.id, over)
+                yield Breach("reach", f"{title(stop)} {how} either end of its day", stop.id, over)
 
 
 def _visited(route: Route) -> list[int]:
@@ -106,9 +101,8 @@ def order_breaches(
     seen: set[int] = set()
     for day in days:
         for call in day.calls:
-            name = _label(problem, call)
             for rule, message in _call_faults(problem, index, day, call, trips, seen):
-                yield Breach(rule, message, name, day=day.number)
+                yield Breach(rule, message, call_names(problem, call)[1], day=day.number)
     if not seen and not vehicle.required:
         yield Breach("needless", f"{vehicle.id} goes out but visits nothing")
 
@@ -116,7 +110,7 @@ def order_breaches(
 def _call_faults(
     problem: Problem, index: int, day: Day, call: Call, trips: Sequence[Trip], seen: set[int]
 ) -> Iterator[tuple[str, str]]:
-    vehicle, name = problem.vehicles[index], _label(problem, call)
+    vehicle, name = problem.vehicles[index], call_names(problem, call)[0]
     if call.leg is None:
         yield "no_road", f"no road leads from {problem.name(call.origin)} to {name}"
     if call.item is None:
@@ -126,7 +120,7 @@ def _call_faults(
         if stop.vehicles is not None and index not in stop.vehicles:
             yield "vehicle", f"{vehicle.id} may not serve {name}"
         if stop.collected_at is not None and stop.collected_at not in seen:
-            source = problem.stops[stop.collected_at].id
+            source = title(problem.stops[stop.collected_at])
             yield "pair", f"{vehicle.id} delivers to {name} without first collecting at {source}"
         seen.add(call.item)
     elif call.kind == "reload":
@@ -189,13 +183,15 @@ def plan_breaches(problem: Problem, routes: Sequence[Route]) -> Iterator[Breach]
             region_days[problem.stops[index].region].add(route.day)
     for index, stop in enumerate(problem.stops):
         if (count := visits.get(index, 0)) > 1:
-            yield Breach("repeated", f"{stop.id} is visited {count} times", stop.id, count - 1)
+            yield Breach("repeated", f"{title(stop)} is visited {count} times", stop.id, count - 1)
         elif stop.required and not count:
-            yield Breach("required", f"{stop.id} is required but not visited", stop.id)
+            yield Breach("required", f"{title(stop)} is required but not visited", stop.id)
     for group in problem.groups:
-        missing = [problem.stops[index].id for index in group if not visits[index]]
+        missing = [problem.stops[index] for index in group if not visits[index]]
         if 0 < len(missing) < len(group):
-            yield Breach("order", f"the order of {missing[0]} is only partly served", missing[0])
+            yield Breach(
+                "order", f"the order of {title(missing[0])} is only partly served", missing[0].id
+            )
     limit = problem.rules.days_per_region
     for region, days in region_days.items():
         if region is not None and limit is not None and len(days) > limit:

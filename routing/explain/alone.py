@@ -94,8 +94,22 @@ def _explain(problem: Problem, index: int, stage: int, chances: _Chances, at: in
         return Dropped(index, "closed", _never_open(problem, stop))
     shortfall = np.where(arrive <= leave_by, shortfall, np.inf)
     if np.isinf(shortfall[day := int(shortfall.argmin())]):
-        return Dropped(index, "closed", _wrong_days(problem, stop, arrive <= leave_by))
-    return Dropped(index, "closed", _too_short(problem, index, arrive[day], leave_by[day]))
+        message, day = _wrong_days(problem, stop, arrive <= leave_by), -1
+    else:
+        message = _too_short(problem, index, arrive[day], leave_by[day])
+    later = range(day + 1, problem.days)
+    if fits := [d for d in later if _fits_one_way(problem, index, vehicle, d, arrive[d])]:
+        end = problem.name(vehicle.end)
+        message += f"; a visit on day {fits[0] + 1} fits, but leaves no way to {end} in time"
+    return Dropped(index, "closed", message)
+
+
+def _fits_one_way(problem: Problem, index: int, vehicle: Vehicle, day: int, arrive: float) -> bool:
+    """Whether the visit would fit on this day if nothing had to follow it."""
+    stop = problem.stops[index]
+    latest = problem.shift(vehicle, day)[1] - (0 if stop.stays_over else stop.duration)
+    spans = problem.begins[index]
+    return any(max(arrive, first, stop.release) <= min(last, latest) for first, last in spans)
 
 
 def _no_way(problem: Problem, vehicle: Vehicle, arrive: Floats, leave_by: Floats) -> str:
@@ -157,7 +171,7 @@ def _wrong_days(problem: Problem, stop: Stop, reachable: Sequence[bool] | np.nda
     days = words.listing([str(day + 1) for day in np.flatnonzero(reachable)])
     fault = f"not ready until {problem.clock(ready)}, or " if ready else ""
     fault += "closed or tied to other days" if stop.days is not None else "closed"
-    return f"it can be reached only on day {days}, when it is {fault}"
+    return f"there is a way there and back only on day {days}, when it is {fault}"
 
 
 def _too_short(problem: Problem, index: int, arrive: float, leave_by: float) -> str:

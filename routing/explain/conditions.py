@@ -80,7 +80,7 @@ def _required_stops(problem: Problem) -> Iterator[Condition]:
     group_of = {index: group for group in problem.groups for index in group}
     required = (index for index, stop in enumerate(problem.stops) if stop.required)
     for group in dict.fromkeys(group_of.get(index, (index,)) for index in required):
-        name = problem.stops[group[-1]].order or problem.stops[group[-1]].id
+        name = words.title(problem.stops[group[-1]])
         lift = partial(_change, "stops", group, required=False)
         yield Condition(f"visiting {name}", lift, f"without {name}", stop=name)
 
@@ -121,22 +121,20 @@ def _rules(problem: Problem) -> Iterator[Condition]:
 
 def _stop_limits(problem: Problem) -> Iterator[Condition]:
     for index, stop in enumerate(problem.stops):
-        change = partial(_change, "stops", [index])
+        change, who = partial(_change, "stops", [index]), words.title(stop)
         if not is_always_open(problem, stop.openings):
             easings = [_longer_opening(problem, index, later) for later in (True, False)]
             lift = partial(change, openings=None)
-            yield Condition(
-                f"the hours of {stop.id}", lift, f"if {stop.id} is always open", easings
-            )
+            yield Condition(f"the hours of {who}", lift, f"if {who} is always open", easings)
         if ready := max(stop.ready, stop.release):
-            name = f"{stop.id} not being ready until {problem.clock(ready)}"
-            yield Condition(name, partial(change, ready=0, release=0), f"if {stop.id} is ready")
+            name = f"{who} not being ready until {problem.clock(ready)}"
+            yield Condition(name, partial(change, ready=0, release=0), f"if {who} is ready")
         if stop.days is not None:
             lift = partial(change, days=None)
-            yield Condition(f"the days set for {stop.id}", lift, f"with {stop.id} on any day")
+            yield Condition(f"the days set for {who}", lift, f"with {who} on any day")
         if stop.vehicles is not None and len(stop.vehicles) < len(problem.vehicles):
-            name, lift = f"the vehicles allowed at {stop.id}", partial(change, vehicles=None)
-            yield Condition(name, lift, f"if any vehicle may serve {stop.id}")
+            name, lift = f"the vehicles allowed at {who}", partial(change, vehicles=None)
+            yield Condition(name, lift, f"if any vehicle may serve {who}")
 
 
 def is_always_open(problem: Problem, openings: Sequence[tuple[int, int]] | None) -> bool:
@@ -152,7 +150,7 @@ def _longer_opening(problem: Problem, index: int, later: bool) -> Easing:
         _change("stops", [index], draft, openings=spans)
 
     verb, way = ("closes", "later") if later else ("opens", "earlier")
-    return Easing(edit, 720, lambda steps: f"if {stop.id} {verb} {steps} min {way}")
+    return Easing(edit, 720, lambda steps: f"if {words.title(stop)} {verb} {steps} min {way}")
 
 
 def _vehicle_limits(problem: Problem) -> Iterator[Condition]:

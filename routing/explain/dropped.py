@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice
 
 from routing.evaluator import Journey, follow, judge
-from routing.explain import refusals
+from routing.explain import refusals, words
 from routing.explain.alone import obstacles
 from routing.explain.drives import Drives, Shortcuts
 from routing.explain.effects import Effects
@@ -65,7 +65,8 @@ def _hopeless(problem: Problem, left_out: Sequence[int]) -> tuple[dict[int, Drop
     found |= obstacles(problem, cut_off, Shortcuts)
     for group in problem.groups:
         if cause := next((found[index] for index in group if index in found), None):
-            message = f"it goes with {problem.stops[cause.stop].id}, left out as: {cause.message}"
+            other = words.title(problem.stops[cause.stop])
+            message = f"it goes with {other}, left out as: {cause.message}"
             found |= {i: Dropped(i, cause.reason, message) for i in group if i not in found}
     return found, set(cut_off)
 

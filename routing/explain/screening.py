@@ -20,7 +20,7 @@ def screen(problem: Problem) -> None:
     # Only the stops that fail on direct roads need the slower proof that no shortcut helps.
     suspects = list(obstacles(problem, required, Drives))
     faults = [
-        f"{problem.stops[index].id} is required but cannot be visited: {dropped.message}."
+        f"{words.title(problem.stops[index])} is required but cannot be visited: {dropped.message}."
         for index, dropped in obstacles(problem, suspects, Shortcuts).items()
     ] or list(_overloads(problem, required))
     if len(faults) > _MOST_EXPLAINED:

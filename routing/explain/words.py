@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
 
-from routing.evaluator.rules import in_minutes as minutes
+from routing.evaluator.wording import minutes, title
 from routing.problem import Problem
 
-__all__ = ["dates", "listing", "load", "minutes", "number"]
+__all__ = ["dates", "listing", "load", "minutes", "number", "title"]
 
 _MOST_NAMED = 8
 

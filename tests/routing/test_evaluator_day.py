@@ -64,6 +64,11 @@ def test_a_visit_past_closing_says_by_how_much():
     assert faults(plan) == [("closed", 15)]
 
 
+def test_a_breach_speaks_of_the_name_and_points_to_the_id():
+    (breach,) = judged("v0", [Stop("14", 1, name="Tanah Lot", openings=[])]).breaches
+    assert breach.message.startswith("Tanah Lot is") and breach.place == "14"
+
+
 def test_a_visit_does_not_begin_before_it_is_ready():
     assert judged("v0", [Stop("a", 1, ready=at("12:00"))]).routes[0].steps[1].begin == at("12:00")
 

@@ -55,6 +55,13 @@ def test_a_weekly_boat_needs_enough_days():
         screen(trip(ROADS, days=3, **parts))
 
 
+def test_a_later_opening_with_no_boat_home_is_mentioned_and_the_stop_is_named():
+    sailings = [boat(1, 3, at("15:00"), at("16:00")), boat(3, 1, at("08:45", 2), at("10:00", 2))]
+    fort = Stop("14", 4, name="Fort (14)", duration=90, openings=daily("09:00", "17:00", 3))
+    with pytest.raises(Impossible, match=r"Fort \(14\) .* on day 2 fits, but leaves no way"):
+        screen(trip(ROADS, [fort], days=3, sailings=sailings, lodgings=[Lodging(4)]))
+
+
 def test_a_shortcut_through_another_stop_is_not_overlooked():
     roads = Roads(np.array([[0, 5, 200], [5, 0, 5], [5, 5, 0]]))
     stops = [Stop("gate", 1, required=False), Stop("shop", 2, openings=daily("08:00", "08:10"))]
