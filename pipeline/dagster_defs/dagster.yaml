@@ -1,6 +1,8 @@
 # Instance settings that suit Singgah. Copy this file into DAGSTER_HOME.
 telemetry:
   enabled: false
+nux:
+  enabled: false
 
 concurrency:
   runs:

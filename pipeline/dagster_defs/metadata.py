@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +32,9 @@ def table(rows: Iterable[Mapping[str, object]], most: int = MOST_ROWS) -> dg.Met
     shown = [{key: _cell(value) for key, value in row.items()} for row in islice(rows, most)]
     if not shown:
         return None
-    schema = dg.TableSchema([dg.TableColumn(name) for name in shown[0]])
-    return dg.MetadataValue.table([dg.TableRecord(dict(row)) for row in shown], schema)
+    filled = [name for name in shown[0] if any(row[name] for row in shown)]
+    records = [dg.TableRecord({name: row[name] for name in filled}) for row in shown]
+    return dg.MetadataValue.table(records, dg.TableSchema(list(map(dg.TableColumn, filled))))
 
 
 def _cell(value: object) -> str:
@@ -134,7 +135,8 @@ def goal_table(goals: Sequence[Json]) -> dg.MetadataValue | None:
         aimed = goal["target"] is not None
         return (
             {"priority": "hard" if goal["hard"] else goal["priority"], "goal": goal["text"]}
-            | {key: goal[key] for key in ("target", "achieved")}
+            | {"weight": None if goal["weight"] == 1 else goal["weight"]}
+            | {"achieved": goal["achieved"]}
             | {key: goal[key] if aimed else None for key in ("under", "over")}
             | {key: goal[key] for key in ("met", "proven")}
         )
@@ -146,9 +148,8 @@ def of_plan(document: Document) -> Metadata:
     totals = document["totals"]
     plotted = [*_PLOTTED, *(goal["measure"] for goal in document["goals"])]
     routes = (
-        {key: route[key] for key in ("vehicle", "date")}
-        | {key: route["totals"][key] for key in ("visits", "km")}
-        | {"route": _calls(route)}
+        {key: route[key] for key in ("vehicle", "day")}
+        | {"km": route["totals"]["km"], "route": _calls(route)}
         for route in document["routes"]
     )
     dropped = (
@@ -159,9 +160,13 @@ def of_plan(document: Document) -> Metadata:
         {
             "status": document["status"],
             "goals": goal_table(document["goals"]),
-            "routes": table(routes),
-            **{measure: float(totals[measure]) for measure in plotted if measure in totals},
+            **{
+                measure: round(float(totals[measure]), 2)
+                for measure in plotted
+                if measure in totals
+            },
             "stops_dropped": len(document["dropped"]),
+            "routes": table(routes),
             "dropped": table(dropped),
             "totals": dg.MetadataValue.json(totals),
         },
@@ -170,7 +175,8 @@ def of_plan(document: Document) -> Metadata:
 
 
 def _calls(route: Json) -> str:
-    names = [step["name"] for step in route["steps"] if step["type"] != "break"]
+    calls = (step[key] for step in route["steps"] for key in ("name", "to_name") if key in step)
+    names = [name for name, _ in groupby(calls)]
     return " → ".join(names if len(names) <= 12 else [*names[:10], "…", names[-1]])
 
 
@@ -180,7 +186,7 @@ def of_layers(files: Files) -> Metadata:
     return _filled(
         {
             "map": sketch_layers(features),
-            **{f"{layer}_features": counts[layer] for layer in ("stops", "legs", "dropped")},
+            **{layer: counts[layer] for layer in ("stops", "legs", "dropped")},
             "files": table({"file": name, "kB": len(data) / 1000} for name, data in files.items()),
         }
     )

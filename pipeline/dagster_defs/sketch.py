@@ -17,7 +17,7 @@ type _Position = Sequence[float]
 _WIDTH, _HEIGHT, _MARGIN, _FOOT = 720, 440, 36, 26
 _LETTER_WIDTH, _LINE_HEIGHT, _LONGEST_LABEL = 6.4, 14, 26
 _MOST_LABELS, _MOST_MARKS, _MOST_VERTICES = 60, 2000, 8000
-_ROUTE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b88400", "#56b4e9", "#6f4bb2")
+_ROUTE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b88400", "#56b4e9", "#8c564b")
 _KIND_COLOURS = {"depot": "#b3261e", "lodging": "#6f4bb2", "port": "#00838f", "stop": "#26323f"}
 _COLOURS = _KIND_COLOURS | {"dropped": "#a3abb5"}
 
@@ -60,6 +60,9 @@ def sketch_layers(features: Sequence[Json]) -> dg.MetadataValue | None:
         colour = _ROUTE_COLOURS[number % len(_ROUTE_COLOURS)]
         parts = shape if geometry["type"] == "MultiLineString" else [shape]
         lines += [_Line(part, colour, facts["mode"] == "sea") for part in parts]
+        if facts["mode"] == "sea":
+            landing = _Mark(parts[-1][-1], facts["name"].rpartition(" → ")[2], "port")
+            marks.setdefault(facts["to"], landing)
         if facts["follows_roads"]:
             credit = "Roads © OpenStreetMap contributors"
     return _sketch(list(marks.values()), lines, credit)
