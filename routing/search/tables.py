@@ -129,6 +129,7 @@ class Tables:
             trades=any(len(level.terms) > 1 for level in problem.levels),
             windows=windows,
             untimed=not windows,
+            sparse=not problem.sailings and self._roads_are_sparse(),
             one_region=rules.one_region_a_day,
             late_boats=rules.late_boats,
             restricted=not self.fleet.allowed.all(),
@@ -136,9 +137,19 @@ class Tables:
             day_rules=day_rules,
             stays=stops["stays"].any(),
             # Moves that ignore prices reach every plan of a tiny trip, but only slow a large one.
-            wild=min(0.4, (6 / max(len(stops), 1)) ** 2 * (1 if mispriced else 0.25))
+            wild=min(0.5, (6 / max(len(stops), 1)) ** 2 * (1 if mispriced else 0.25))
             * (len(stops) < 60),
         )
+
+    def _roads_are_sparse(self) -> bool:
+        """Whether some place can be reached by way of another, but not directly."""
+        for roads in self.problem.roads:
+            if roads.time.min(initial=0) < 0:
+                joined = (roads.time >= 0) | np.eye(len(roads.time), dtype=np.bool_)
+                labels = joined.argmax(axis=1)
+                if (joined != (labels[:, None] == labels)).any():
+                    return True
+        return False
 
     def _usual(self) -> Record:
         """Typical amounts, which scale prizes and noise. Also fills in each stop's effort."""

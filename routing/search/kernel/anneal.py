@@ -86,13 +86,17 @@ def _choose_manner(state: State, improving: bool) -> None:
     set_prices(state)
     stuck = state.ranks[CURRENT, RULES] > 0
     run.style, run.shaky, run.allowance = GREEDY, False, 0.0
-    if improving and uniform(state) < max(facts.wild, 0.01 * stuck):
-        run.style = RECKLESS if uniform(state) < 0.3 else RANDOM
+    # Where few places have a road between them, only plans with gaps lead to one without.
+    run.bridges = facts.sparse and uniform(state) < (0.5 if stuck else 0.05)
+    if improving and run.bridges:
+        run.style = RECKLESS
+    elif improving and uniform(state) < max(facts.wild, 0.01 * stuck):
+        run.style = RECKLESS if uniform(state) < 0.2 else RANDOM
     run.careful = facts.careful or run.style != GREEDY
     run.width = OFFERS if run.careful else 1
     run.compared = 1
-    if facts.mispriced or run.style == RANDOM:
-        run.compared = 1 + int(uniform(state) ** 2 * OFFERS)
+    if facts.mispriced and (run.style == GREEDY or uniform(state) < 0.3):
+        run.compared = 1 + int(uniform(state) ** 3 * OFFERS)
     run.bold = improving and uniform(state) < (0.1 if run.style == GREEDY else 0.5)
     run.discount = 1.0 if uniform(state) > state.tuning.optimism else 1e-3 + uniform(state)
     run.fixed_share = 1.0 if uniform(state) < 0.8 else uniform(state)
@@ -149,7 +153,7 @@ def _ruin(state: State) -> bool:
         run.shaky = run.shaky and uniform(state) > facts.wild / 2
         if uniform(state) < 0.3 and facts.stops:
             remove_strings(state)
-    elif uniform(state) < facts.wild:
+    elif facts.wild and uniform(state) < (facts.wild / 2 if run.style == GREEDY else 0.7):
         remove_scattered(state)
     elif facts.stops:
         remove_strings(state)

@@ -37,7 +37,7 @@ FROM_DEPOT, CHANGE, DEMAND = range(3)
 
 # How the recreate step chooses positions.
 GREEDY, RANDOM, RECKLESS = range(3)
-OFFERS = 6
+OFFERS = 8
 LABELS_AT_A_PLACE = 4
 
 
@@ -123,6 +123,7 @@ FACTS = _record(
     flags="""
         incremental loads_vary spans timed careful mispriced scoped skeleton reloads optional
         targets trades windows one_region late_boats restricted pairs untimed day_rules stays
+        sparse
     """,
     real="wild",
 )
@@ -138,7 +139,7 @@ RUN = _record(
         stamp mark ban cursor touched loose cuts offers active spares strings labels faults
         style width compared seed_stop pruning_level debt last_day salt
     """,
-    flags="listed prunes careful bold shaky calibrating",
+    flags="listed prunes careful bold bridges shaky calibrating",
     real="allowance discount fixed_share whim whim_offset time_price",
 )
 

@@ -131,7 +131,8 @@ def _examine(
     nodes, site, facts, style = state.nodes, state.sites[stop], state.facts, state.run.style
     before, after = nodes[at], nodes[nodes[at].next]
     if style == RECKLESS:
-        return uniform(state)
+        gaps = int(way_in == NO_WAY) + int(way_out == NO_WAY) - after.gap
+        return uniform(state) + gaps * state.run.bridges
     if style != GREEDY:
         price = uniform(state)
     if (price >= limit and state.prices.span >= 0) or state.bans[before.head] == state.run.ban:

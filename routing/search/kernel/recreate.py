@@ -3,7 +3,7 @@
 from routing.search.kernel.chance import below, uniform
 from routing.search.kernel.insert import place_carefully, place_quickly
 from routing.search.kernel.jit import compiled
-from routing.search.kernel.layout import NONE, RULES, STOPS, Record, State
+from routing.search.kernel.layout import NONE, OFFERS, RULES, STOPS, Record, State
 from routing.search.kernel.links import drop_needless_reloads, take_out
 from routing.search.kernel.measure import measure_touched
 from routing.search.kernel.rank import CURRENT, road_price
@@ -26,6 +26,9 @@ def recreate(state: State) -> bool:
         if state.nodes[stop].vehicle != NONE or not state.sites[stop].leads:
             continue
         if run.careful:
+            # Only with the last stop in is the rank that of a whole plan, and worth comparing.
+            if slot == run.loose - 1 and facts.mispriced and facts.wild:
+                run.compared = OFFERS
             place_carefully(state, stop)
         else:
             place_quickly(state, stop)
