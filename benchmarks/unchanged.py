@@ -72,8 +72,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--trips", type=int, default=50)
     count = parser.parse_args().trips
-    instance = dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
-    with tempfile.TemporaryDirectory() as work, instance:
+    settings = {"telemetry": {"enabled": False}}
+    with tempfile.TemporaryDirectory() as work, dg.instance_for_test(settings) as instance:
         folders = write_trips(Path(work, "trips"), count)
         definitions = build_definitions(
             trips=TripFolder(path=f"{work}/trips"),

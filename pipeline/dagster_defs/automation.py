@@ -1,13 +1,14 @@
 """The job, and the sensors and schedule that keep it going. Each trip gets a run of its own."""
 
 import json
-from collections.abc import Iterable
 
 import dagster as dg
 
 from pipeline.dagster_defs.assets import ASSETS
 from pipeline.dagster_defs.trip_run import UNATTENDED_TAG
 from pipeline.dagster_defs.trips import TripFolder, stamp, trip_partitions
+
+_TAGS = {UNATTENDED_TAG: "true"}
 
 plan_trip = dg.define_asset_job(
     "plan_trip",
@@ -18,10 +19,6 @@ plan_trip = dg.define_asset_job(
 
 def _registered(instance: dg.DagsterInstance) -> set[str]:
     return set(instance.get_dynamic_partitions(str(trip_partitions.name)))
-
-
-def _run_requests(keys: Iterable[str]) -> list[dg.RunRequest]:
-    return [dg.RunRequest(partition_key=key, tags={UNATTENDED_TAG: "true"}) for key in keys]
 
 
 @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
@@ -52,7 +49,7 @@ def replan_sensor(running: bool) -> dg.SensorDefinition:
             return dg.SensorResult(skip_reason="No trip was edited.", cursor=json.dumps(now))
         new = sorted(set(edited) - _registered(context.instance))
         return dg.SensorResult(
-            run_requests=_run_requests(edited),
+            run_requests=[dg.RunRequest(partition_key=key, tags=_TAGS) for key in edited],
             dynamic_partitions_requests=[trip_partitions.build_add_request(new)] if new else [],
             cursor=json.dumps(now),
         )
@@ -76,6 +73,7 @@ def rebuild_schedule(cron_schedule: str, timezone: str, running: bool) -> dg.Sch
         keys = list(singgah_trips.files())
         # A schedule cannot request partitions as a sensor does, and `sync_trips` may be stopped.
         context.instance.add_dynamic_partitions(str(trip_partitions.name), keys)
-        return _run_requests(keys) or dg.SkipReason("The trips folder holds no trip.")
+        requests = [dg.RunRequest(run_key=key, partition_key=key, tags=_TAGS) for key in keys]
+        return requests or dg.SkipReason("The trips folder holds no trip.")
 
     return rebuild_matrices

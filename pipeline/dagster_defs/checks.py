@@ -1,5 +1,6 @@
 """The asset checks. Only a plan that fails `singgah check` stops a run; the others warn."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -53,12 +54,17 @@ OF_PLAN = [
 ]
 
 
+def _as_text(description: str) -> str:
+    """The UI reads a description as Markdown, and users' ids are part of it."""
+    return re.sub(r"[\\`*_\[\]<>~&$]", r"\\\g<0>", " ".join(description.split()))
+
+
 def _warning(name: str, passed: bool, description: str, **metadata: Any) -> dg.AssetCheckResult:
     return dg.AssetCheckResult(
         check_name=name,
         passed=passed,
         severity=dg.AssetCheckSeverity.WARN,
-        description=description,
+        description=_as_text(description),
         metadata={key: value for key, value in metadata.items() if value is not None},
     )
 
@@ -172,7 +178,7 @@ def passes_check(faults: Sequence[str]) -> dg.AssetCheckResult:
         check_name="passes_check",
         passed=not faults,
         severity=dg.AssetCheckSeverity.ERROR,
-        description=faults[0] if faults else "No rule is broken and no total is wrong.",
+        description=_as_text(faults[0]) if faults else "No rule is broken and no total is wrong.",
         metadata={"faults": len(faults)} | ({"found": listed} if listed else {}),
     )
 

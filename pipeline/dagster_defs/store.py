@@ -5,8 +5,8 @@ import json
 import os
 import posixpath
 import secrets
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -20,7 +20,7 @@ from pydantic import Field
 
 from geodata.atomic import PARTIAL_PREFIX
 from geodata.cache import content_key
-from geodata.errors import InputError
+from geodata.errors import InputError, ServiceError
 from pipeline.outputs import json_bytes, write_files
 
 type Files = dict[str, bytes]
@@ -76,27 +76,29 @@ class OutputStore(dg.ConfigurableResource):
     def read(self, asset: str, trip: str) -> Build | None:
         """The stored build, unless a file of it is missing or is not the one that was written."""
         system, folder = self._locate(asset, trip)
-        if not (manifest := _read_manifest(system, folder)):
-            return None
-        try:
-            files = {name: system.cat_file(f"{folder}/{name}") for name in manifest["files"]}
-        except FileNotFoundError:
-            return None
+        with _remote_faults(system):
+            if not (manifest := _read_manifest(system, folder)):
+                return None
+            try:
+                files = {name: system.cat_file(f"{folder}/{name}") for name in manifest["files"]}
+            except FileNotFoundError:
+                return None
         build = Build(files, manifest["recipe"], manifest["notes"])
         return build if build.digests == manifest["files"] else None
 
     def write(self, asset: str, trip: str, build: Build, previous: Build | None = None) -> None:
         """No file is replaced until all are whole, and none that `previous` shows to be right."""
         system, folder = self._locate(asset, trip)
-        before = _read_manifest(system, folder).get("files", {})
-        right = previous.digests if previous and previous.digests == before else {}
-        changed = {n: data for n, data in build.files.items() if right.get(n) != build.digests[n]}
-        manifest = {"version": _VERSION, "data_version": build.data_version}
+        manifest: dict[str, Any] = {"version": _VERSION, "data_version": build.data_version}
         manifest |= {"recipe": build.recipe, "files": build.digests, "notes": build.notes}
-        _replace(system, folder, changed)
-        # An export of an older plan must not lie beside the new one.
-        _remove_leftovers(system, folder, before.keys() - build.files.keys())
-        _replace(system, folder, {_MANIFEST: json_bytes(manifest)})
+        with _remote_faults(system):
+            before = _read_manifest(system, folder).get("files", {})
+            right = previous.digests if previous and previous.digests == before else {}
+            changed = [name for name in build.files if right.get(name) != build.digests[name]]
+            _replace(system, folder, {name: build.files[name] for name in changed})
+            # An export of an older plan must not lie beside the new one.
+            _remove_leftovers(system, folder, before.keys() - build.files.keys())
+            _replace(system, folder, {_MANIFEST: json_bytes(manifest)})
 
     def _locate(self, asset: str, trip: str) -> tuple[fsspec.AbstractFileSystem, str]:
         try:
@@ -106,6 +108,17 @@ class OutputStore(dg.ConfigurableResource):
         # Another machine may have written since this process last looked.
         system.invalidate_cache()
         return system, posixpath.join(root, asset, trip)
+
+
+@contextmanager
+def _remote_faults(system: fsspec.AbstractFileSystem) -> Iterator[None]:
+    """Each remote file system has exceptions of its own for a connection that fails."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, OSError) or isinstance(system, LocalFileSystem):
+            raise
+        raise ServiceError(f"The output store failed: {error}") from error
 
 
 def _read_manifest(system: fsspec.AbstractFileSystem, folder: str) -> dict[str, Any]:

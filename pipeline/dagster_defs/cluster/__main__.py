@@ -62,7 +62,8 @@ def _serve(home: Path, worker_count: int, port: int, stack: ExitStack) -> None:
         {"DAGSTER_HOME": str(home), BROKER_VARIABLE: broker_url, _POSTGRES_VARIABLE: database_url}
     )
     # Makes the tables, before several processes try to at once.
-    dg.DagsterInstance.get().dispose()
+    with dg.DagsterInstance.get():
+        pass
 
     # Stopped together: a run that is interrupted waits for its step, and then records its end.
     started: list[Process] = []

@@ -151,7 +151,11 @@ class Deployment:
         return Run(result, self._calls.copy())
 
     def tick_schedule(self):
-        with dg.build_schedule_context(self.instance, **self._surroundings()) as context:
+        # A schedule needs an instance on disk. This one has no partition yet.
+        with (
+            dg.instance_for_test() as instance,
+            dg.build_schedule_context(instance, **self._surroundings()) as context,
+        ):
             tick = self.definitions.resolve_schedule_def("rebuild_matrices").evaluate_tick(context)
         return {
             each.partition_key: self.run(each.partition_key, tags=each.tags)
@@ -159,8 +163,11 @@ class Deployment:
         }
 
     def tick_sensor(self, name, cursor=None):
-        with dg.build_sensor_context(self.instance, cursor, **self._surroundings()) as context:
-            return self.definitions.resolve_sensor_def(name).evaluate_tick(context)
+        """On an instance that knows one trip, which is not in the folder."""
+        with dg.instance_for_test() as instance:
+            instance.add_dynamic_partitions("singgah_trips", ["gone"])
+            with dg.build_sensor_context(instance, cursor, **self._surroundings()) as context:
+                return self.definitions.resolve_sensor_def(name).evaluate_tick(context)
 
     def _surroundings(self):
         repository = self.definitions.get_repository_def()

@@ -8,6 +8,7 @@ import pytest
 from pipeline.dagster_defs import CacheFolder, OutputStore, OutsideServices
 from tests.geodata.fake_services import FakeServices, match
 from tests.geodata.osm_builder import lat_lon
+from tests.geodata.test_roads_server import url  # noqa: F401
 from tests.pipeline.orchestration.deployment import ASSETS, edit, islands, places_csv, write_trip
 
 
@@ -154,3 +155,11 @@ def test_a_machine_with_another_cache_takes_the_map_from_the_store(
     assert deployment.run(only=["matrices", "plan", "layers"]).success
     assert len(server.seen) == 1
     assert b'"follows_roads": true' in deployment.layers()["plan.geojson"]
+
+
+def test_a_servers_table_that_is_the_same_replans_nothing(deployment, isles, url):  # noqa: F811
+    write_trip(isles, roads=url, ferries=None)
+    assert deployment.run().redone == set(ASSETS)
+    deployment.configure(services=OutsideServices(max_age_days=0))
+    run = deployment.run()
+    assert (run.redone, run.shown("matrices", "outcome")) == ({"matrices"}, "unchanged")

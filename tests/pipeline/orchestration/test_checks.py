@@ -19,10 +19,10 @@ def test_a_sound_trip_passes_every_check(deployment, isles):
 
 
 def test_a_place_off_the_map(deployment, isles):
-    (isles / "places.csv").write_text(places_csv(reef=("stop", 4000, 6000)))
+    (isles / "places.csv").write_text(places_csv(**{"*reef*": ("stop", 4000, 6000)}))
     run = deployment.run()
     assert run.success and run.failed_checks == {"places_on_the_map"}
-    assert "reef" in run.checks["places_on_the_map"].description
+    assert r"\*reef\*" in run.checks["places_on_the_map"].description
     assert deployment.run().failed_checks == {"places_on_the_map"}
 
 

@@ -91,7 +91,6 @@ def test_which_files_are_trips_and_their_keys(tmp_path):
 
 
 def test_partitions_follow_the_folder(deployment, isles):
-    deployment.instance.add_dynamic_partitions("singgah_trips", ["gone"])
     added, deleted = deployment.tick_sensor("sync_trips").dynamic_partitions_requests
     assert isinstance(deleted, dg.DeleteDynamicPartitionsRequest)
     assert (added.partition_keys, deleted.partition_keys) == (["isles"], ["gone"])

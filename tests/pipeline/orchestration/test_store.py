@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from geodata.errors import ServiceError
 from geodata.services import Services
 from pipeline import plan_trip, steps
 from pipeline.dagster_defs import OutputStore, formats
@@ -90,11 +91,11 @@ def test_a_remote_write_that_fails_replaces_nothing(tmp_path, monkeypatch):
 
     def until_cut(path, data):
         if path.endswith("-b"):
-            raise ConnectionError
+            raise RuntimeError("the endpoint is gone")
         send(path, data)
 
     monkeypatch.setattr(system, "pipe_file", until_cut)
-    with pytest.raises(ConnectionError):
+    with pytest.raises(ServiceError, match="endpoint"):
         store.write("layers", "trip", Build({"a": b"3", "b": b"4"}, "other"), good)
     assert store.read("layers", "trip") == good
     assert len(system.find(store.url)) == 3
