@@ -223,8 +223,8 @@ def _longer_hours(problem: Problem, indices: Sequence[int], who: str, later: boo
             ]
             _change("vehicles", [index], draft, shifts=shifts)
 
-    verb, way = ("end", "later") if later else ("begin", "earlier")
-    return Easing(edit, 1440, lambda steps: f"if the hours of {who} {verb} {steps} min {way}")
+    verb, way = (" end", "later") if later else (", and any start_at, begin", "earlier")
+    return Easing(edit, 1440, lambda steps: f"if the hours of {who}{verb} {steps} min {way}")
 
 
 def _more_room(problem: Problem, indices: Sequence[int], who: str, unit: int) -> Easing:

@@ -4,13 +4,27 @@ from collections.abc import Sequence
 
 from routing.engine import Budget
 from routing.errors import Impossible
-from routing.explain import words
+from routing.explain import screening, words
 from routing.explain.conditions import Condition, conditions, edited
-from routing.explain.remedies import has_plan, remedies
+from routing.explain.remedies import eased_rules, has_plan, remedies
 from routing.problem import Problem
 
 # Iterations do not run out as seconds do, so questions that use up their share are counted.
 _MOST_UNDECIDED = 6
+
+
+def screen(problem: Problem, budget: Budget | None = None) -> None:
+    """Raise `Impossible` on a quick proof that no plan exists; with a budget, say what helps."""
+    try:
+        screening.screen(problem)
+    except Impossible as error:
+        if budget and (found := eased_rules(problem, budget.share(0.3))):
+            raise Impossible("\n".join([str(error), *_advice(found)])) from None
+        raise
+
+
+def _advice(found: Sequence[str]) -> list[str]:
+    return ["Any one of these would help:", *(f"- {remedy}" for remedy in found)]
 
 
 def diagnose(problem: Problem, budget: Budget) -> Impossible:
@@ -29,7 +43,7 @@ def diagnose(problem: Problem, budget: Budget) -> Impossible:
     if budget.iterations and not is_minimal:
         budget = budget.share(0.1)
     if found := remedies(problem, conflict, budget):
-        lines += ["Any one of these would help:", *(f"- {remedy}" for remedy in found)]
+        lines += _advice(found)
     elif is_minimal and not budget.spent:
         lines.append("No single change among these was found to be enough.")
     return Impossible("\n".join(lines))

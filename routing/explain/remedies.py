@@ -9,7 +9,7 @@ from routing.engine import Budget
 from routing.errors import BadProblem, Impossible
 from routing.evaluator import evaluate
 from routing.explain import words
-from routing.explain.conditions import Condition, Easing, edited, is_always_open
+from routing.explain.conditions import Condition, Easing, conditions, edited, is_always_open
 from routing.explain.screening import screen
 from routing.goals import Goal
 from routing.problem import FOREVER, Problem, Window
@@ -33,8 +33,7 @@ def has_plan(problem: Problem, budget: Budget) -> bool | None:
 def remedies(problem: Problem, conflict: Sequence[Condition], budget: Budget) -> list[str]:
     found = [_nearest_target(problem, c, c.goal, budget) for c in conflict if c.goal is not None]
     found += [_more_days(problem, budget), _another_vehicle(problem, budget)]
-    rules = [c for c in reversed(conflict) if c.goal is None and c.stop is None]
-    for condition in rules[:_MOST_TRIED]:
+    for condition in _rules(conflict)[:_MOST_TRIED]:
         found += _eased(problem, condition, budget)
     spared = [
         condition.stop
@@ -45,6 +44,18 @@ def remedies(problem: Problem, conflict: Sequence[Condition], budget: Budget) ->
         which = f"one of {words.listing(spared)}" if len(spared) > 1 else spared[0]
         found.append(f"It is possible if {which} is left out (`required: no`).")
     return [remedy for remedy in found if remedy]
+
+
+def eased_rules(problem: Problem, budget: Budget) -> list[str]:
+    """As `remedies`, for a trip whose conflict is not known: each rule is tried in turn."""
+    if not exact.in_reach(problem):
+        return []
+    rules = _rules(conditions(problem))
+    return [remedy for rule in rules for remedy in _eased(problem, rule, budget)]
+
+
+def _rules(among: Sequence[Condition]) -> list[Condition]:
+    return [each for each in reversed(among) if each.goal is None and each.stop is None]
 
 
 def _nearest_target(
@@ -68,7 +79,7 @@ def _nearest_target(
 
 
 def _eased(problem: Problem, condition: Condition, budget: Budget) -> Iterator[str]:
-    if not has_plan(edited(problem, [condition.lift]), budget):
+    if budget.spent or not has_plan(edited(problem, [condition.lift]), budget):
         return
     eased = [_least(problem, easing, budget) for easing in condition.easings]
     for change in [change for change in eased if change] or [condition.lifted]:

@@ -38,7 +38,7 @@ def tradeoffs(
 ) -> Front:
     """The whole front of a small trip, or a spread of a large one's. Raises as `solve` does."""
     budget = make_budget(seconds, iterations, seed, threads, progress)
-    explain.screen(problem)
+    explain.screen(problem, budget)
     survey = Survey(problem, budget, engine)
     complete = interruptible(survey.explore, budget)
     if survey.ranked.impossible:

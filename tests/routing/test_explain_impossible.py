@@ -123,3 +123,16 @@ def test_a_conflict_is_impossible_and_each_of_its_parts_is_needed(family):
     assert is_minimal and not valid_plans(edited(problem, others))
     for condition in conflict:
         assert valid_plans(edited(problem, [*others, condition.lift])), condition.name
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "helps"),
+    [
+        (car(hours=("09:30", "18:00")), "any start_at, begin 20 min earlier"),
+        (car(end_by=at("16:00")), "with 20 min more for end_by"),
+    ],
+)
+def test_a_stop_out_of_reach_is_told_the_least_change_that_helps(vehicle, helps):
+    sailings = [boat(1, 3, at("10:00"), at("11:00")), boat(3, 1, at("15:00"), at("16:00"))]
+    with pytest.raises(Impossible, match=f"(?s)reef is required.*{helps}"):
+        screen(trip(ROADS, [Stop("reef", 4)], [vehicle], sailings=sailings), plenty())
