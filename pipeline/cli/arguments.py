@@ -28,7 +28,7 @@ def _between(kind: Callable[[str], Any], low: float, high: float, wanted: str) -
     return convert
 
 
-_SECONDS = _between(float, 1e-3, 1e7, "a number of seconds above 0")
+_SECONDS = _between(float, 1e-3, 1e7, "a number of seconds from 0.001 to 10,000,000")
 _COUNT = _between(int, 1, 10**15, "a whole number above 0")
 _THREADS = _between(int, 1, 1024, "a whole number from 1 to 1024")
 _SEED = _between(int, 0, 2 * 10**9, "a whole number from 0 to 2,000,000,000")

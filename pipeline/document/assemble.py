@@ -123,7 +123,7 @@ def _place(place: Place, snap_m: float | None) -> Json:
 def _dropped(model: Model, plan: Plan) -> list[Json]:
     causes = {key: ("bad_location", f"off the map: {why}") for key, why in model.off_map.items()}
     for index, reason, message in plan.dropped:
-        key = model.stop_ids[index]
+        key = model.problem.stops[index].id
         if key in model.marooned and reason == "unreachable":
             message = f"no road leads there, and {model.marooned[key]}"
         elif reason in ("closed", "time", "unreachable") and model.buffer_notes:
@@ -131,7 +131,7 @@ def _dropped(model: Model, plan: Plan) -> list[Json]:
         causes.setdefault(key, (reason, message))
     for kind, item in (activity for itinerary in plan.itineraries for activity in itinerary):
         if kind == "visit":
-            causes.pop(model.stop_ids[item], None)
+            causes.pop(model.problem.stops[item].id, None)
     return [
         located(place) | {"reason": causes[key][0], "message": causes[key][1]}
         for key, place in model.places.items()

@@ -57,7 +57,7 @@ class _Writer:
         if step.item is None:
             return None
         if step.kind == "visit":
-            return model.places[model.stop_ids[step.item]]
+            return model.places[self.problem.stops[step.item].id]
         if step.kind == "sail":
             return model.places[model.sailings[step.item].from_port]
         return (model.depots if step.kind == "reload" else model.lodgings)[step.item]
@@ -116,7 +116,7 @@ class _Writer:
         # An opening that reaches the end of the trip may go on after it.
         if closes is not None and closes < problem.midnights[-1]:
             row["closes"] = self.stamp(closes)
-        if len(parts := self.model.parts[self.model.stop_ids[items[0]]]) > 1:
+        if len(parts := self.model.parts[stops[0].id]) > 1:
             row["lots"] = [parts.index(item) + 1 for item in items]
         return row
 

@@ -1,6 +1,7 @@
 """Turn a trip's places, boats and matrices into integers, once."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -55,6 +56,7 @@ def _build(spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: 
         return [place for place in places.values() if kind in place.kinds and place.id not in lost]
 
     lodgings = usable("lodging")
+    _check_bookings(lodgings, len(fleet), days)
     reloads = {name for vehicle in spec.vehicles for name in vehicle.reload_at}
     depots = [p for p in places.values() if p.id in reloads or "depot" in p.kinds]
     vehicles = make_vehicles(
@@ -82,11 +84,11 @@ def _build(spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: 
         if boat.check_in >= whole(spec.buffers.boat_min, scales.time) and boat.arrives <= horizon
     ]
     stops = pair_up(stops, places, maker)
-    stop_ids, labels = [stop.id for stop in stops], _labels(places)
+    labels = _labels(places)
     names = [labels[key] for key in _row_ids(places, rows, fleet)]
     unbuffered = Problem(
         roads=_roads(spec, matrices, scales, names),
-        stops=[replace(stop, id=labels[stop.id]) for stop in stops],
+        stops=[replace(stop, name=labels[stop.id]) for stop in stops],
         vehicles=vehicles,
         goals=goals,
         lodgings=[_lodging(place, rows, scales) for place in lodgings],
@@ -102,12 +104,12 @@ def _build(spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: 
         place_names=names,
         epoch=clock.epoch.astimezone(clock.zone),
     )
-    marooned = cautions.marooned(unbuffered, stop_ids, timetables)
+    marooned = cautions.marooned(unbuffered, timetables)
     warnings = [
         *(*table.warnings, *timetables.warnings, *facts.warnings, *units.warnings),
         *check_goal_data(spec, unbuffered),
         *cautions.of_places(spec, places, lost, marooned, coarse),
-        *cautions.of_groups(unbuffered, stop_ids, timetables),
+        *cautions.of_groups(unbuffered, timetables),
         *cautions.of_fleet(spec, places, fleet, unbuffered),
     ]
     return Model(
@@ -118,7 +120,6 @@ def _build(spec: PlanSpec, table: PlaceTable, timetables: Timetables, matrices: 
         problem=_with_buffers(unbuffered, spec, horizon),
         unbuffered=unbuffered,
         labels=labels,
-        stop_ids=stop_ids,
         fleet=fleet,
         lodgings=lodgings,
         depots=depots,
@@ -160,6 +161,23 @@ def _off_map(
         if source and source.id not in served and source.kinds == {"stop"} and not source.required:
             lost.setdefault(source.id, f"its goods go to '{place.id}', which has no road")
     return lost
+
+
+def _check_bookings(lodgings: Sequence[Place], parties: int, days: int) -> None:
+    booked: dict[int, list[str]] = defaultdict(list)
+    for place in lodgings:
+        for night in place.nights:
+            booked[night].append(place.id)
+            if night >= days:
+                raise InputError(
+                    f"{place.where}: '{place.id}' is booked for night {night}, so the trip needs "
+                    f"'days: {max(place.nights) + 1}' or more; it has {days}."
+                )
+            if len(booked[night]) > parties:
+                raise InputError(
+                    f"{place.where}: night {night} is booked at {some(booked[night])}, "
+                    "but a vehicle's party sleeps in one place. Night 1 follows day 1."
+                )
 
 
 def _labels(places: Mapping[str, Place]) -> dict[str, str]:

@@ -27,7 +27,7 @@ _COLUMNS_OF = {
 }
 
 
-def marooned(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) -> dict[str, str]:
+def marooned(problem: Problem, timetables: Timetables) -> dict[str, str]:
     """The stops to which no road leads from any start, if no boat could take the party either."""
     starts = {(vehicle.roads, vehicle.start) for vehicle in problem.vehicles}
     if problem.sailings or any(start == ANYWHERE for _, start in starts):
@@ -35,19 +35,17 @@ def marooned(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) 
     reached = np.zeros(problem.place_count, bool)
     for roads in {roads for roads, _ in starts}:
         reached |= _reached(problem.roads[roads], [start for own, start in starts if own == roads])
-    stops = zip(stop_ids, problem.stops, strict=True)
-    return {key: _why_no_boat(timetables) for key, stop in stops if not reached[stop.place]}
+    return {stop.id: _why_no_boat(timetables) for stop in problem.stops if not reached[stop.place]}
 
 
-def of_groups(problem: Problem, stop_ids: Sequence[str], timetables: Timetables) -> Iterator[str]:
+def of_groups(problem: Problem, timetables: Timetables) -> Iterator[str]:
     """A vehicle that starts anywhere can reach any stop, but only those of one island."""
     free = [vehicle for vehicle in problem.vehicles if vehicle.start == ANYWHERE]
     if free and problem.stops and not problem.sailings:
         reached = _reached(problem.roads[free[0].roads], [problem.stops[0].place])
-        stops = zip(stop_ids, problem.stops, strict=True)
-        if apart := [key for key, stop in stops if not reached[stop.place]]:
+        if apart := [stop.id for stop in problem.stops if not reached[stop.place]]:
             why = _why_no_boat(timetables)
-            yield f"No road leads from {stop_ids[0]} to {some(apart)}, and {why}."
+            yield f"No road leads from {problem.stops[0].id} to {some(apart)}, and {why}."
 
 
 def _reached(roads: Roads, origins: Sequence[int]) -> NDArray[np.bool_]:

@@ -25,7 +25,7 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
-    """`stop_ids`, `fleet`, `lodgings`, `depots` and `sailings` follow the problem's order."""
+    """`fleet`, `lodgings`, `depots` and `sailings` follow the problem's order."""
 
     spec: PlanSpec
     clock: Clock
@@ -35,8 +35,7 @@ class Model:
     unbuffered: Problem
     """The same, with the true closings and check-ins."""
     labels: Mapping[str, str]
-    """By id, what the problem and its messages call each place: `Tanah Lot (14)`."""
-    stop_ids: Sequence[str]
+    """By id, what messages call each place: `Tanah Lot (14)`."""
     fleet: Sequence[Member]
     lodgings: Sequence[Place]
     depots: Sequence[Place]
@@ -55,8 +54,8 @@ class Model:
     def parts(self) -> dict[str, list[int]]:
         """The problem's stops for each id: one, or its lots, or a collection for each delivery."""
         found: dict[str, list[int]] = {}
-        for index, key in enumerate(self.stop_ids):
-            found.setdefault(key, []).append(index)
+        for index, stop in enumerate(self.problem.stops):
+            found.setdefault(stop.id, []).append(index)
         return found
 
     @property

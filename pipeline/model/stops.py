@@ -64,7 +64,7 @@ class StopMaker:
             delivery=self.units.load(place.demand),
             pickup=self.units.load(place.pickup),
             release=self._moment(place.goods_ready_at),
-            stays_over="lodging" in place.kinds and duration >= self._longest_day(),
+            stays_over="lodging" in place.kinds and duration >= self._shortest_stay(),
         )
 
     def openings(self, place: Place) -> tuple[Window, ...] | None:
@@ -73,7 +73,10 @@ class StopMaker:
         days = range(self.clock.days + (last_moment(self.vehicles) > self.clock.midnights[-1]))
         return tuple(spans(place.hours, place, self.clock, days))
 
-    def _longest_day(self) -> float:
+    def _shortest_stay(self) -> float:
+        """A visit as long as the longest working day runs through a night, if there is one."""
+        if self.clock.days == 1:
+            return math.inf
         shifts = (shift for vehicle in self.vehicles for shift in vehicle.shifts if shift)
         return max((closes - opens for opens, closes in shifts), default=math.inf)
 

@@ -189,6 +189,7 @@ class Trip(Section):
             sources=self.places,
             columns=self.columns,
             geocoder=self.geocoder,
+            currency=self.currency,
             extract=self.roads if from_map and isinstance(self.roads, Path) else None,
             needs_coordinates=not self.matrices,
             has_feed=any(path.is_dir() or path.suffix.lower() == ".zip" for path in self.ferries),

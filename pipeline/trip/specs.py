@@ -34,6 +34,7 @@ class PlacesSpec:
     sources: tuple[PlaceSource, ...]
     columns: Mapping[str, str]
     geocoder: str | None
+    currency: str | None
     extract: Path | None
     """The roads file, if places are chosen from it by tag."""
     needs_coordinates: bool

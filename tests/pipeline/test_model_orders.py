@@ -209,3 +209,13 @@ def test_orders_part_rather_than_make_the_trip_impossible(tmp_path):
     assert planned(one_address(tmp_path, {"capacity": 10, "count": 2}))["totals"]["km"] == 46
     with pytest.raises(Impossible):
         planned(one_address(tmp_path, {"capacity": 10}))
+
+
+@pytest.mark.parametrize(
+    ("nights", "says"),
+    [("1", "row 3: night 1 is booked at inn and hut"), ("2-3", "row 3: .* needs 'days: 4'")],
+)
+def test_bookings_that_cannot_be_kept_are_refused(tmp_path, nights, says):
+    places = f"id,kind,nights\ninn,lodging,1\nhut,lodging,{nights}"
+    with pytest.raises(InputError, match=says):
+        model_of(write_trip(tmp_path, places, days=3))

@@ -148,3 +148,11 @@ def test_the_delay_simulation_names_the_weakest_connection(tmp_path):
     assert (delays["weakest"]["place"], delays["weakest"]["deadline"][11:16]) == ("quay", "08:30")
     assert planned(island_trip(tmp_path, buffers={"boat_min": 20}))["delays"]["chance"] > 0.99
     assert planned(island_trip(tmp_path, delays={"spread": 0}))["delays"] is None
+
+
+def test_a_late_start_does_not_turn_a_visit_into_a_stay(tmp_path):
+    vehicle = {"hours": "08:00-18:00", "start_at": "15:00"}
+    plan = planned(
+        write_trip(tmp_path, "id,kind,minutes\nspa,stop lodging,300", vehicles=[vehicle])
+    )
+    assert [(stop["place"], stop["reason"]) for stop in plan["dropped"]] == [("spa", "closed")]
