@@ -33,8 +33,10 @@ def read_list(path: Path, model: Model, names: Names) -> list[Entry]:
     if is_structured(path, text):
         value, lines = parse(text, path.name)
         entries = list(_Nested(model, names, Origin(path.name, lines)).read(value, (), {}))
+    elif (rows := _from_table(path, names)) is not None:
+        return rows  # A header alone is the schedule of a plan that visits nothing.
     else:
-        entries = _from_table(path, names) or list(_from_text(text, path.name, names))
+        entries = list(_from_text(text, path.name, names))
     if not entries:
         raise InputError(f"{path} lists no places.")
     return entries
@@ -52,10 +54,10 @@ def _day(written: str, where: str) -> int:
     raise InputError(f"{where}: '{written}' is not a day; days count from 1.")
 
 
-def _from_table(path: Path, names: Names) -> list[Entry]:
-    """Nothing, if the file has no header: it is then plain text."""
+def _from_table(path: Path, names: Names) -> list[Entry] | None:
+    """None if the file has no header: it is then plain text."""
     if path.suffix.lower() not in (".csv", ".tsv", *WORKBOOKS):
-        return []
+        return None
 
     def recognises(text: str) -> bool:
         return any(plain(text) in words for words in _HEADERS.values())
@@ -63,7 +65,7 @@ def _from_table(path: Path, names: Names) -> list[Entry]:
     if path.suffix.lower() not in WORKBOOKS:
         cells = re.split(r'[,;\t"\r\n]', read_text(path)[:10_000])
         if not any(plain(c) in _HEADERS["place"] and not names.index.find(c) for c in cells):
-            return []
+            return None
     table = read_table(path, recognises)
     table.faults.raise_if_any()
     header = [plain(text) for text in table.header]

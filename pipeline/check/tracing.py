@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from geodata.errors import InputError
+from geodata.places import Place
 from geodata.times import parse_clock
 from pipeline.check.entries import Entry, Names
 from pipeline.check.roles import assign_roles, share_out
@@ -26,9 +27,10 @@ class Tracer:
         self._left: dict[str, list[int]] = {}
         self._vehicle, self._day = 0, 0
         self._steps: list[Activity] = []
+        self._bare = False
 
     def trace(self, entries: Sequence[Entry]) -> list[list[Activity]]:
-        place = self.names.place
+        place, self._bare = self.names.place, not any(entry.type for entry in entries)
         known = [
             replace(e, place=place(e.place, e.where), to=e.to and place(e.to, e.where))
             for e in entries
@@ -48,6 +50,8 @@ class Tracer:
         self._vehicle, self._day, self._steps = vehicle, 0, []
         member = self.model.fleet[vehicle]
         for entry in entries:
+            if entry.type != "night":
+                self._sleep_through_stay()
             self._reach_day(entry)
             if entry.type == "visit":
                 self._visit(entry)
@@ -59,13 +63,40 @@ class Tracer:
                 self._sail(entry)
             elif entry.type == "pass":
                 self.remarks.append(f"{entry.where}: no boat is taken at {entry.place}; skipped")
-        for entry, kind, due in (
-            *((entry, "start", member.start) for entry in entries[:1]),
-            *((entry, "end", member.end) for entry in entries[-1:]),
-        ):
-            if entry.type == kind and due and entry.place != due.id:
-                self._fault(entry, f"{member.id} must {kind} at {due.id}, not at {entry.place}")
+            elif entry.type == "start":
+                self._must_be_at(entry, self._morning_place())
+            elif entry.type == "end":
+                self._must_be_at(entry, member.end if entry is entries[-1] else member.start)
+        self._sleep_through_stay()
         return self._steps
+
+    def _morning_place(self) -> Place | None:
+        kind, item = self._steps[-1] if self._steps else ("night", HOME)
+        if kind == "sail":
+            return self.model.places[self.model.sailings[item].to_port]
+        if kind == "night" and item != HOME:
+            return self.model.lodgings[item]
+        return self.model.fleet[self._vehicle].start
+
+    def _must_be_at(self, entry: Entry, due: Place | None) -> None:
+        if due and entry.place != due.id:
+            who, day = self.model.fleet[self._vehicle].id, f" day {self._day + 1}" * (self._day > 0)
+            self._fault(entry, f"{who} must {entry.type}{day} at {due.id}, not at {entry.place}")
+
+    def _sleep_through_stay(self) -> None:
+        """A bare list need not name the nights through which a stay runs."""
+        problem = self.model.problem
+        done = (step for step in reversed(self._steps) if step.kind != "night")
+        kind, item = next(done, ("night", HOME))
+        if not self._bare or kind != "visit" or not problem.stops[item].stays_over:
+            return
+        routes = follow(problem, self._vehicle, tuple(self._steps)).routes
+        leave = max(step.leave for route in routes for step in route.steps if step.kind == "visit")
+        vehicle = problem.vehicles[self._vehicle]
+        bed = [lodging.id for lodging in self.model.lodgings].index(problem.stops[item].id)
+        while self._day < problem.days - 1 and leave > problem.shift(vehicle, self._day)[1]:
+            self._steps.append(Activity("night", bed))
+            self._day += 1
 
     def _fault(self, entry: Entry, message: str) -> None:
         self.faults.append(f"{message} ({entry.where})")

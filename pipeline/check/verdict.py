@@ -101,6 +101,8 @@ def _wrong_totals(written: Document, true: Document) -> Iterator[str]:
     yield from _compare(written.get("totals", {}), true["totals"], "")
     for route, match in _paired_routes(written, true):
         whose = f"{match['vehicle']}, day {match['day']}: "
+        if str(route.get("date", match["date"])) != match["date"]:
+            yield f"{whose}the date is {match['date']}, not {route['date']}"
         yield from _compare(route.get("totals", {}), match["totals"], whose)
     for claimed, goal in zip(written.get("goals", ()), true["goals"], strict=False):
         # A plan that was made for other goals claims nothing about these.

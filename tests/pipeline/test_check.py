@@ -176,3 +176,37 @@ def test_an_unreadable_plan_is_bad_input(tmp_path, name, text, words):
     (tmp_path / name).write_text(text)
     run = singgah("check", shops(tmp_path), tmp_path / name)
     assert (run.status, words in run.err) == (2, True), run.err
+
+
+def test_the_schedule_of_an_empty_plan_passes(tmp_path):
+    trip = write_trip(tmp_path, "id,kind,hours\nhome,depot,\na,,Su 08:00-09:00")
+    assert singgah("plan", trip, "--out", tmp_path, "--engine", "exact").status == 0
+    result = check(trip, (tmp_path / "schedule.csv").read_text("utf-8"), "schedule.csv")
+    assert (result["routes"], result["breaches"]) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("bed", "route", "step", "says"),
+    [
+        ("", 0, -1, "must end at home, not at b"),
+        ("", 1, 0, "must start day 2 at home, not at b"),
+        ("\ninn,lodging,", 1, 0, "must start day 2 at inn, not at b"),
+    ],
+)
+def test_a_day_cannot_begin_or_end_just_anywhere(tmp_path, bed, route, step, says):
+    trip = write_trip(tmp_path, "id,kind,days\nhome,depot,\na,,1\nb,,2" + bed, days=2)
+    plan = planned(trip)
+    plan["routes"][route]["steps"][step]["place"] = "b"
+    plan["routes"][1]["date"] = "2027-01-09"
+    result = check(trip, plan)
+    assert [says in breach for breach in result["breaches"]] == [True]
+    assert result["wrong_totals"] == ["car, day 2: the date is 2027-01-05, not 2027-01-09"]
+
+
+@pytest.mark.parametrize("text", ["spa", "home, spa, spa, home", "day 1: spa\nday 3: home"])
+def test_a_list_need_not_name_the_nights_of_a_stay(tmp_path, text):
+    places = "id,kind,minutes,price\nhome,depot,,\nspa,stop lodging,2880,100"
+    trip = write_trip(tmp_path, places, days=4, vehicles=[{"hours": "08:00-18:00"}])
+    result = check(trip, text, "list.txt")
+    assert result["breaches"] == []
+    assert (result["totals"]["lodging_cost"], result["totals"]["days"]) == (200, 3)
