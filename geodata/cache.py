@@ -18,7 +18,7 @@ from pathlib import Path
 from geodata.atomic import PARTIAL_PREFIX, partial_path
 from geodata.errors import InputError, suggestion
 
-__all__ = ["CACHE_KINDS", "Cache", "CacheEntry", "content_key", "file_digest"]
+__all__ = ["CACHE_KINDS", "Cache", "content_key", "file_digest"]
 
 CACHE_KINDS = ("downloads", "maps", "roads", "matrices", "compiled")
 _MANIFEST = "entry.json"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from geodata.errors import InputError
 
-__all__ = ["Calibration", "calibrate"]
+__all__ = ["calibrate"]
 
 type Array = NDArray[np.float64]
 

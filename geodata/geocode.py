@@ -11,7 +11,7 @@ from geodata.services import Services
 from geodata.services.downloads import NotCachedError
 from geodata.services.nominatim import Match, search
 
-__all__ = ["Geocoded", "Match", "geocode"]
+__all__ = ["UnclearError", "choose", "geocode"]
 
 MAX_QUERIES = 2000
 # Matches this close are one place mapped twice, such as a building and its entrance.

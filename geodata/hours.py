@@ -11,7 +11,7 @@ from geodata.tables.cells import cell_text, quoted
 from geodata.times.clock import DAY, fixed_offset, parse_clock
 from geodata.times.days import WEEKDAYS
 
-__all__ = ["open_intervals", "parse_hours"]
+__all__ = ["doubt_about", "hours_between", "on_weekdays", "open_intervals", "parse_hours"]
 
 Interval = tuple[datetime, datetime]
 

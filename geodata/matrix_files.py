@@ -2,17 +2,16 @@
 
 import csv
 import io
-import os
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
 
+from geodata.atomic import replacing
 from geodata.errors import InputError
 from geodata.places.schema import PLACES, TIMETABLE
 from geodata.tables.cells import cell_text, guard_formula, is_blank, quoted, word_key
@@ -25,7 +24,7 @@ from geodata.tables.reader import CellReader
 from geodata.tables.table import is_totals_row, read_grid, read_table, too_many_cells
 from geodata.times.clock import parse_minutes
 
-__all__ = ["ObservedLeg", "read_matrix", "read_observed", "write_matrix"]
+__all__ = ["read_matrix", "read_observed", "write_matrix"]
 
 # A row's cells are kept as one text, which takes a tenth of the memory of a list.
 _JOINT = "\x1f"
@@ -182,24 +181,16 @@ def _any_numbers(
 
 def write_matrix(path: Path, ids: Sequence[str], values: NDArray[np.floating]) -> None:
     """Write, whole or not at all, a CSV file that `read_matrix` reads back to six decimals."""
-    path = Path(path)
     labels = [_csv_cell(guard_formula(place)) for place in ids]
-    draft = path.with_name(f".{path.name}.{uuid4().hex}")
-    try:
-        # Excel needs the byte order mark to show accents.
-        encoding = "utf-8" if all(map(str.isascii, ids)) else "utf-8-sig"
-        with draft.open("w", encoding=encoding, newline="") as file:
-            file.write(",".join(["id", *labels]) + "\n")
-            for label, row in zip(labels, values, strict=True):
-                rounded = np.where(np.isfinite(row), np.round(row.astype(float), 6) + 0.0, np.nan)
-                cells = ",".join(map(repr, rounded.tolist())) + ","
-                cells = _THREE_DECIMALS.sub(r"\g<1>0", cells).replace(".0,", ",").replace("nan", "")
-                file.write(f"{label},{cells[:-1]}\n")
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    # Excel needs the byte order mark to show accents.
+    encoding = "utf-8" if all(map(str.isascii, ids)) else "utf-8-sig"
+    with replacing(Path(path)) as draft, draft.open("w", encoding=encoding, newline="") as file:
+        file.write(",".join(["id", *labels]) + "\n")
+        for label, row in zip(labels, values, strict=True):
+            rounded = np.where(np.isfinite(row), np.round(row.astype(float), 6) + 0.0, np.nan)
+            cells = ",".join(map(repr, rounded.tolist())) + ","
+            cells = _THREE_DECIMALS.sub(r"\g<1>0", cells).replace(".0,", ",").replace("nan", "")
+            file.write(f"{label},{cells[:-1]}\n")
 
 
 def _csv_cell(text: str) -> str:

@@ -17,7 +17,7 @@ from geodata.services import Services
 from geodata.services.nominatim import search
 from geodata.services.overpass import Box, ask, quoted
 
-__all__ = ["TagChoice", "places_from_extract", "places_in_area"]
+__all__ = ["places_from_extract", "places_in_area"]
 
 type _Wanted = Mapping[str, list[str]]
 type _Found = tuple[str, Tags, shapely.Geometry]

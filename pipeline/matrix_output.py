@@ -19,7 +19,6 @@ def write_matrices(folder: Path, trip: Trip, matrices: Matrices) -> tuple[list[P
     _spare_inputs(trip, list(folders.values()))
     rows = np.array(list(facts.rows.values()))
     for profile, own in folders.items():
-        own.mkdir(parents=True, exist_ok=True)
         tables, notes = _tables(trip, profile, matrices)
         for name, values in tables.items():
             written.append(own / f"{name}.csv")

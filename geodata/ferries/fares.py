@@ -10,6 +10,8 @@ from geodata.ferries.feed import Feed, Record
 class Fares:
     def __init__(self, feed: Feed) -> None:
         self.currencies: set[str] = set()
+        self.allow_transfers = False
+        """Whether a fare that was used may also cover a further boat."""
         self._attributes = list(feed.rows("fare_attributes.txt", "fare_id", "price"))
         self._rules = _grouped(feed, "fare_rules.txt", "fare_id")
         self._leg_rules: list[Record] = []
@@ -25,11 +27,9 @@ class Fares:
     def price(self, route: Record, stops: Sequence[Record]) -> Decimal | None:
         """The lowest full fare from the first of these stops to the last; None if none is given."""
         if self._attributes:
-            offers = [
-                (_amount(fare, "price"), fare["currency_type"])
-                for fare in self._attributes
-                if self._applies(fare, route, stops)
-            ]
+            fitting = [fare for fare in self._attributes if self._applies(fare, route, stops)]
+            offers = [(_amount(fare, "price"), fare["currency_type"]) for fare in fitting]
+            self.allow_transfers |= any(fare["transfers"] != "0" for fare in fitting)
         else:
             offers = [
                 (_amount(product, "amount"), product["currency"])

@@ -19,6 +19,7 @@ from geodata.places import Place
 from geodata.tables.cells import quoted
 from geodata.tables.faults import some_of
 from geodata.tables.limits import MAX_SAILINGS, check_limit
+from geodata.tables.numbers import is_same_currency
 from geodata.times.clock import DAY, fixed_offset, local_time
 
 
@@ -84,7 +85,9 @@ def read_gtfs(
                 for zero in in_trip
             ]
     notes = [f"{source}: {doubt} ({some_of(list(names), 3)})." for doubt, names in doubts.items()]
-    if currency and (foreign := fares.currencies - {currency.upper()}):
+    if fares.allow_transfers and any(prices.values()):
+        notes.append(f"{source}: its tickets allow transfers, but here each boat is paid for.")
+    if currency and (foreign := [c for c in fares.currencies if not is_same_currency(c, currency)]):
         notes.append(
             f"{source} gives fares in {some_of(sorted(foreign))}, but the trip is in {currency}. "
             "They are added as they stand, unconverted."

@@ -36,7 +36,7 @@ def read_timetables(
         ports += parts[-1].ports
     for path in map(Path, paths):
         if path not in feeds:
-            parts.append(read_timetable(path, [*places, *ports], dates, zone, columns))
+            parts.append(read_timetable(path, [*places, *ports], dates, zone, columns, currency))
     coverage, warnings = [], []
     for part in parts:
         (covered,) = part.coverage

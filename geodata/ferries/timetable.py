@@ -23,7 +23,8 @@ from geodata.times.clock import DAY, INDONESIAN_ZONES, fixed_offset, local_time,
 from geodata.times.dates import DATE, day_comes_first, parse_date
 from geodata.times.days import THROUGH, parse_weekdays
 
-_DAYS_LATER = re.compile(r"(.+?) ?\(?\+ ?(\d\d?) ?(?:d|days?|hari)?\)?( wi(?:b|ta|t))?")
+_FREE_VEHICLES = "vehicles are carried for 0; if they are not carried, leave vehicle_fare empty"
+_DAYS_LATER = re.compile(r"(.+?) ?\(?\+ ?([1-9]?\d) ?(?:d|days?|hari)?\)?( wi(?:b|ta|t))?")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def read_timetable(
     dates: Sequence[date],
     zone: tzinfo,
     columns: Mapping[str, str] | None,
+    currency: str | None,
 ) -> Timetables:
     table = read_table(path, TIMETABLE.recogniser(columns))
     layout = lay_out(table, TIMETABLE, columns)
@@ -83,6 +85,10 @@ def read_timetable(
             cells.fault(row, f"{shown} is not after the departure. {advice}", "arrives")
         if fare is None:
             cells.doubts["no fare is given, so the boat counts as free"].append(row.number)
+        if vehicles and vehicle_fare is None:
+            cells.doubts["no vehicle_fare is given, so vehicles cross free"].append(row.number)
+        if vehicles is None and vehicle_fare == 0:
+            cells.doubts[_FREE_VEHICLES].append(row.number)
         calendars.append(days)
         boat = partial(
             Sailing,
@@ -106,7 +112,9 @@ def read_timetable(
     ends = [end for days in calendars for period in days.periods for end in period]
     dated = ends and all(days.periods for days in calendars)
     coverage = Coverage(table.source, *((min(ends), max(ends)) if dated else (None, None)))
-    return Timetables(tuple(sailings), coverage=(coverage,), warnings=tuple(cells.warnings()))
+    return Timetables(
+        tuple(sailings), coverage=(coverage,), warnings=tuple(cells.warnings(currency))
+    )
 
 
 def _length(departs: _Time, arrives: _Time, day: date, zone: tzinfo) -> float:
@@ -148,4 +156,11 @@ def _parse_days(cell: object, day_first: bool | None) -> _Days:
     days = _Days(parse_weekdays(rest) if rest else every_day, periods)
     if any(first == last and first not in days for first, last in periods):
         raise InputError(f"{quoted(cell)} names a date that falls on another day of the week.")
+    if all(first == last for first, last in periods):
+        named = days.weekdays if rest else frozenset()
+        if named - {day.weekday() for day, _ in periods} or re.search(r"\b(from|dari)\b", text):
+            raise InputError(
+                f"{quoted(cell)} is ambiguous. Give dates alone, or a period with both its ends, "
+                "such as Mo-Fr 2027-01-04 to 2027-03-31."
+            )
     return days

@@ -10,6 +10,7 @@ from geodata.errors import InputError, suggestion
 from geodata.places.place import Place, PlaceTable
 from geodata.places.rows import PlaceReader, carried
 from geodata.places.schema import PLACES, TIMETABLE, parse_kinds
+from geodata.places.weekdays import readable_weekdays, weekday_headers
 from geodata.tables.cells import cell_text, is_blank, quoted, word_key
 from geodata.tables.columns import Layout, lay_out, require
 from geodata.tables.faults import Faults, raise_together, some_of
@@ -17,25 +18,35 @@ from geodata.tables.grid import Row
 from geodata.tables.ids import IdIndex
 from geodata.tables.numbers import parse_number
 from geodata.tables.table import Table, is_totals_row, read_grid, read_table
+from geodata.times.days import WEEKDAYS
 
 _USUAL_MINUTES = (5, 600)
 
 
 def read_places(
-    path: Path, columns: Mapping[str, str] | None = None, *, sheet: str | None = None
+    path: Path,
+    columns: Mapping[str, str] | None = None,
+    *,
+    sheet: str | None = None,
+    currency: str | None = None,
 ) -> PlaceTable:
     """The places in a CSV, Excel, GeoJSON or GeoPackage file.
 
     `columns` maps our column names to the file's headers; entries for headers that this file
     lacks are skipped. `sheet` names a sheet or layer. One error lists all the broken rows.
+    Amounts that are marked with another currency than `currency` get a warning.
     """
     table = read_table(Path(path), PLACES.recogniser(columns), sheet)
-    layout = lay_out(table, PLACES, columns)
+    weekdays = weekday_headers(table, {word_key(header) for _, header in PLACES.pairs(columns)})
+    layout = lay_out(table, PLACES, columns, explained=weekdays)
     if "id" not in layout.positions:
         require(table, layout, "name")
     _drop_totals(table, layout)
     _settle_kind(table, layout)
     _settle_duration(table, layout)
+    has_hours = not layout.positions.keys().isdisjoint(("hours", "opens", "closes"))
+    for index, day in readable_weekdays(table, weekdays, has_hours).items():
+        layout.positions[WEEKDAYS[day]] = index
     reader = PlaceReader(table, layout)
     places = [place for row in table.rows if (place := reader.place(row))]
     for place, first in _repeats(places):
@@ -45,7 +56,7 @@ def read_places(
     table.faults.raise_if_any()
     if not places:
         raise InputError(f"{table.source} has a header but no places.")
-    return PlaceTable(tuple(places), tuple(reader.cells.warnings()))
+    return PlaceTable(tuple(places), tuple(reader.cells.warnings(currency)))
 
 
 def _drop_totals(table: Table, layout: Layout) -> None:

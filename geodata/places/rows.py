@@ -13,6 +13,7 @@ from geodata.hours import doubt_about, hours_between, on_weekdays, parse_hours
 from geodata.places.coordinates import check_range, parse_latitude, parse_longitude, parse_pair
 from geodata.places.place import Place
 from geodata.places.schema import PLACES, parse_kinds
+from geodata.places.weekdays import day_rule, week_hours
 from geodata.tables.cells import (
     SPREADSHEET_ERROR,
     cell_text,
@@ -30,7 +31,7 @@ from geodata.tables.reader import CellReader
 from geodata.tables.table import Table
 from geodata.times.clock import parse_clock, parse_minutes
 from geodata.times.dates import day_comes_first, parse_moment
-from geodata.times.days import parse_ranges, parse_weekdays
+from geodata.times.days import WEEKDAYS, parse_ranges, parse_weekdays
 
 _LONGEST_MINUTES = 366 * 1440
 _ONLY_FOR = {
@@ -159,8 +160,19 @@ class PlaceReader:
                 hours = between
             except InputError as error:
                 cells.fault(row, str(error))
+        hours = hours or self._hours_by_weekday(row)
         days = cells.read(row, "days", _plan_days_or_weekdays)
         return (on_weekdays(hours, days), None) if isinstance(days, frozenset) else (hours, days)
+
+    def _hours_by_weekday(self, row: Row) -> str | None:
+        rules = [
+            rule
+            for day, column in enumerate(WEEKDAYS)
+            if (rule := self.cells.read(row, column, partial(day_rule, weekday=day)))
+        ]
+        if 0 < len(rules) < len(WEEKDAYS):
+            self.cells.doubts["a weekday without hours is taken as closed"].append(row.number)
+        return week_hours(rules) if rules else None
 
     def _split(self, cell: object) -> tuple[bool, Decimal | None]:
         if not plain(cell)[0].isalpha() and any(char.isdigit() for char in plain(cell)):

@@ -49,7 +49,7 @@ PLACES = Schema(
         **dict.fromkeys(("menit", "durasi", "duration", "waktu", "stay", "service"), "minutes"),
         **dict.fromkeys(("cost", "harga", "tarif", "biaya", "tiket", "ticket"), "fee"),
         **dict.fromkeys(("quantity", "qty", "weight", "berat", "load"), "demand"),
-        **dict.fromkeys(("priority", "prioritas", "importance"), "score"),
+        **dict.fromkeys(("priority", "prioritas", "importance", "rating"), "score"),
         "must": "required",
         "window": "hours",
     },
@@ -57,6 +57,9 @@ PLACES = Schema(
         "minutes": r"^[\d.,]+ ?(h|hrs?|hours?|jam|mins?|minutes?|menit|mnt)(?![a-z])",
         "hours": r"^\D{0,30}\d\d?([:.]\d\d| ?[ap]m)[ apm]*(-|–|to|s/d) ?\d",
     },
+    cautions=dict.fromkeys(
+        ("closed", "libur"), "Put closed days in 'hours', as in 09:00-17:00; Mo off."
+    ),
     loose={"type": "kind", "coordinates": "lat", "duration": "minutes", "seconds": "minutes"}
     | {"charge": "fee"},
 )
@@ -74,6 +77,11 @@ TIMETABLE = Schema(
         "vehicles": "vehicle cars kendaraan bawa_kendaraan",
     },
     hints=dict.fromkeys(("cost", "fee", "price", "tarif", "harga", "ticket"), "fare"),
+    cautions=dict.fromkeys(
+        ("valid", "until", "season", "period", "except", "berlaku", "musim", "periode", "kecuali"),
+        "Put the dates in 'days', as in Mo-Fr 2027-01-04 to 2027-03-31.",
+    )
+    | dict.fromkeys(("status", "cancelled", "batal"), "Remove the rows of boats that do not run."),
 )
 
 _KIND_NAMES = {

@@ -3,18 +3,15 @@
     roads = open_roads(Path("malta.osm.pbf"), "car", points, services)
     table, lines = roads.table(), roads.lines([(0, 1)])
 
-`open_roads` runs `fetch_roads` and `prepare_roads` itself unless it is given their result.
+`open_roads` runs `fetch_roads` and `prepare_roads` itself where they have not been run.
 """
 
 from geodata.roads.model import (
     PROFILES,
     SNAP_RADIUS_METRES,
     Line,
-    PreparedRoads,
     RoadPoint,
-    Roads,
     RoadSource,
-    RoadTable,
 )
 from geodata.roads.steps import fetch_roads, open_roads, prepare_roads
 
@@ -22,11 +19,8 @@ __all__ = [
     "PROFILES",
     "SNAP_RADIUS_METRES",
     "Line",
-    "PreparedRoads",
     "RoadPoint",
     "RoadSource",
-    "RoadTable",
-    "Roads",
     "fetch_roads",
     "open_roads",
     "prepare_roads",

@@ -1,6 +1,7 @@
 """Saying what is wrong with points that do not fit the roads."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,15 +9,25 @@ from numpy.typing import NDArray
 from geodata.errors import InputError
 from geodata.roads.model import RoadPoint
 from geodata.roads.sphere import Positions, metres_between, positions_of
+from geodata.tables.faults import some_of
 
 FAR_SNAP_METRES = 250
 _OUTLIER_METRES = 500_000
-_NAMED = 8
 
 
-def listing(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+class Slip(NamedTuple):
+    """A common mistake in coordinates."""
+
+    mend: Callable[[Positions], Positions]
+    symptom: str
+    change: str
+
+
+SLIPS = {
+    1: Slip(lambda at: at[::-1], "its lat and lon look swapped", "lat and lon swapped"),
+    2: Slip(lambda at: at * (1, -1), "its lat seems to have the wrong sign", "lat's sign changed"),
+    3: Slip(lambda at: at * (-1, 1), "its lon seems to have the wrong sign", "lon's sign changed"),
+}
 
 
 def check_ranges(points: Sequence[RoadPoint]) -> None:
@@ -29,26 +40,31 @@ def check_ranges(points: Sequence[RoadPoint]) -> None:
             )
 
 
-def find_swapped(
+def find_slips(
     positions: Positions, lost: NDArray[np.bool_], is_on_map: Callable[[Positions], bool]
-) -> NDArray[np.bool_]:
-    """Which of the `lost` points would be on the map with lat and lon exchanged."""
-    swapped = np.zeros(len(positions), dtype=bool)
-    for index in np.flatnonzero(lost & (np.abs(positions[:, 0]) <= 90)):
-        swapped[index] = is_on_map(positions[index, ::-1])
-    return swapped
+) -> NDArray[np.int8]:
+    """For each `lost` point, the number in `SLIPS` whose mending puts it on the map; else 0."""
+    slips = np.zeros(len(positions), dtype=np.int8)
+    for index in np.flatnonzero(lost):
+        for number, slip in SLIPS.items():
+            mended = slip.mend(positions[index])
+            if abs(mended[1]) <= 90 and is_on_map(mended):
+                slips[index] = number
+                break
+    return slips
 
 
 def wrong_map_error(
-    name: str, points: Sequence[RoadPoint], swapped: NDArray[np.bool_], radius: float, where: str
+    name: str, points: Sequence[RoadPoint], slips: NDArray[np.int8], radius: float, where: str
 ) -> InputError:
     """For when no point is on the map. `where` is a sentence on where its roads are, or empty."""
-    if swapped.any():
-        point = points[int(swapped.argmax())]
+    if slips.any():
+        number = int(np.bincount(slips[slips > 0]).argmax())
+        point = points[int((slips == number).argmax())]
+        lon, lat = SLIPS[number].mend(positions_of([point])[0]).tolist()
         return InputError(
-            f"No place is near a road of {name}, but {swapped.sum()} of {len(points)} would be "
-            f"with lat and lon swapped. Swap them: {point.id} should have lat {point.lon}, "
-            f"lon {point.lat}."
+            f"No place is near a road of {name}, but {(slips == number).sum()} of {len(points)} "
+            f"would be with {SLIPS[number].change}: {point.id} should have lat {lat}, lon {lon}."
         )
     point = points[0]
     return InputError(
@@ -62,7 +78,7 @@ def far_snap_warnings(points: Sequence[RoadPoint], snap_metres: NDArray[np.float
         np.flatnonzero(snap_metres > FAR_SNAP_METRES).tolist(), key=lambda i: -snap_metres[i]
     )
     names = [f"{points[index].id} ({snap_metres[index]:,.0f} m)" for index in far]
-    text = f"Far from a usable road, and that last stretch is not counted: {listing(names)}."
+    text = f"Far from a usable road, and that last stretch is not counted: {some_of(names)}."
     return [text] if far else []
 
 
@@ -82,7 +98,7 @@ def misplaced(points: Sequence[RoadPoint]) -> dict[int, str]:
         if not positions[index].any():
             reasons[index] = f"at lat 0, lon 0, {far}"
         elif metres_between(positions[index, ::-1], middle) < away[index] / 10:
-            reasons[index] = f"{far}; its lat and lon look swapped"
+            reasons[index] = f"{far}; {SLIPS[1].symptom}"
         elif metres_between(positions[index] * (1, -1), middle) < away[index] / 20:
-            reasons[index] = f"{far}; its lat seems to have the wrong sign"
+            reasons[index] = f"{far}; {SLIPS[2].symptom}"
     return reasons

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geodata.cache import content_key
 from geodata.roads.diagnosis import misplaced
 from geodata.roads.model import Line, RoadPoint, RoadTable
 from geodata.roads.sphere import metres_among, positions_of
@@ -33,7 +32,6 @@ class EstimatedRoads:
             snap_metres=np.where(off_map, np.nan, 0),
             off_map=off_map,
             off_map_reasons=reasons,
-            digest=content_key(DETOUR, speed, positions.tolist()),
             warnings=(
                 f"Roads are an estimate: {DETOUR:g} times the straight line, at {speed:g} km/h "
                 f"({self.profile}). Straight lines also cross water.",

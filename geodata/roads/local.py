@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geodata.cache import content_key
-from geodata.roads.diagnosis import find_swapped, wrong_map_error
+from geodata.roads.diagnosis import find_slips, wrong_map_error
 from geodata.roads.engine import Engine
 from geodata.roads.land import MAINLAND, Footing, Land
 from geodata.roads.measured import NO_ISLET, NO_ROAD, UNKNOWN_LAND, Journeys, Measured, tenths
@@ -46,7 +46,7 @@ class LocalRoads:
 
     def table(self) -> RoadTable:
         source = self._source
-        return self._journeys.table(source.name, self._radius, self._key, source.warnings)
+        return self._journeys.table(source.name, self._radius, source.warnings)
 
     def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
         snapped, lines = self._measured.snapped, []
@@ -89,10 +89,10 @@ class LocalRoads:
         lost = np.isnan(snapped[:, 0])
         islets = _islet_labels(land, snapper.footings, lost)
         lost &= islets < 0
-        swapped = find_swapped(self._positions, lost, lambda at: bool(engine.nearest(at, radius)))
+        slips = find_slips(self._positions, lost, lambda at: bool(engine.nearest(at, radius)))
         if len(lost) and lost.all():
             where = _whereabouts(networks, self._positions[0])
-            raise wrong_map_error(self._source.name, self._points, swapped, radius, where)
+            raise wrong_map_error(self._source.name, self._points, slips, radius, where)
 
         values = np.full((2, len(snapped), len(snapped)), NO_ROAD, dtype=np.int32)
         on_road = np.flatnonzero(~np.isnan(snapped[:, 0]))
@@ -101,7 +101,7 @@ class LocalRoads:
             moved = on_road[(snapped != trusted)[on_road].any(axis=1)]
             self._route(snapped, moved, on_road, values)
             self._route(snapped, on_road, moved, values)
-        return Measured(snapped, islets, swapped, values[0], values[1])
+        return Measured(snapped, islets, slips, values[0], values[1])
 
     def _route(
         self, snapped: Positions, starts: _Indexes, ends: _Indexes, values: NDArray[np.int32]

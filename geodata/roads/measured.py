@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from geodata.roads.diagnosis import far_snap_warnings, listing
+from geodata.roads.diagnosis import SLIPS, far_snap_warnings
 from geodata.roads.estimate import DETOUR, SPEEDS_KMH
 from geodata.roads.model import Line, RoadPoint, RoadTable
 from geodata.roads.sphere import Positions, metres_among, metres_between, positions_of
+from geodata.tables.faults import some_of
 
 NO_ISLET = -1
 UNKNOWN_LAND = -2
@@ -36,8 +37,8 @@ class Measured:
     """NaN where a point joins no road."""
     islets: NDArray[np.int64]
     """A label for each point's island if that is small, `NO_ISLET` or `UNKNOWN_LAND`."""
-    swapped: NDArray[np.bool_]
-    """Points off the roads that would be on them with lat and lon exchanged."""
+    slips: NDArray[np.int8]
+    """For a point off the roads, the number in `SLIPS` that would explain it; else 0."""
     seconds: NDArray[np.int32]
     """In `tenths`, like `metres`."""
     metres: NDArray[np.int32]
@@ -63,7 +64,7 @@ class Journeys:
         self._snap_metres = metres_between(self._positions, measured.snapped)
         self._islets = self._with_unmapped_islets()
 
-    def table(self, name: str, radius: float, digest: str, warnings: Sequence[str]) -> RoadTable:
+    def table(self, name: str, radius: float, warnings: Sequence[str]) -> RoadTable:
         seconds, metres = self._measured.seconds / 10, self._measured.metres / 10
         no_road = self._measured.seconds == NO_ROAD
         seconds[no_road] = metres[no_road] = np.nan
@@ -74,18 +75,18 @@ class Journeys:
         off_map = np.isnan(self._snap_metres) & (self._islets < 0)
         reasons = {
             index: f"no road within {radius:,.0f} m on the same land in {name}"
-            + ("; its lat and lon look swapped" if self._measured.swapped[index] else "")
+            + (f"; {SLIPS[slip].symptom}" if (slip := self._measured.slips.item(index)) else "")
             for index in np.flatnonzero(off_map).tolist()
         }
         notes = [*warnings, *self._measured.notes.tolist()]
         notes += far_snap_warnings(self._points, self._snap_metres)
         if walkers:
             notes.append(
-                f"No mapped road joins {listing([self._points[i].id for i in walkers])} on their "
+                f"No mapped road joins {some_of([self._points[i].id for i in walkers])} on their "
                 f"island. Those legs are estimated as walks: {DETOUR:g} times the straight line, "
                 f"at {SPEEDS_KMH['foot']:g} km/h."
             )
-        return RoadTable(seconds, metres, self._snap_metres, off_map, reasons, digest, tuple(notes))
+        return RoadTable(seconds, metres, self._snap_metres, off_map, reasons, tuple(notes))
 
     def is_by_road(self, start: int, end: int) -> bool:
         if start == end or self._measured.seconds[start, end] == NO_ROAD:
@@ -105,7 +106,7 @@ class Journeys:
     def _with_unmapped_islets(self) -> NDArray[np.int64]:
         """Roadless points near a roadless port are taken to share an islet with it."""
         islets = self._measured.islets.copy()
-        lost = np.isnan(self._snap_metres) & (islets == UNKNOWN_LAND) & ~self._measured.swapped
+        lost = np.isnan(self._snap_metres) & (islets == UNKNOWN_LAND) & (self._measured.slips == 0)
         is_port = np.array([point.is_port for point in self._points], dtype=bool)
         ports, others = np.flatnonzero(lost & is_port), np.flatnonzero(lost & ~is_port)
         if len(ports):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol
 
 if TYPE_CHECKING:
@@ -42,17 +41,6 @@ class RoadSource:
     warnings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class PreparedRoads:
-    """A source made ready for one profile. For a file, the folders are in the cache."""
-
-    source: RoadSource
-    profile: str
-    digest: str
-    map_folder: Path | None = None
-    osrm_folder: Path | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class RoadTable:
     """The fastest way from each point (row) to each other (column), in the points' order."""
@@ -66,8 +54,6 @@ class RoadTable:
     """Points with no road in reach that are on no known island either."""
     off_map_reasons: dict[int, str]
     """For each of those, by index, a phrase such as "no road within 1,000 m in malta.osm.pbf"."""
-    digest: str
-    """Changes when the roads, the profile or the points do."""
     warnings: tuple[str, ...] = ()
 
 

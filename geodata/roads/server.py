@@ -1,6 +1,5 @@
 """Roads from an OSRM server."""
 
-import hashlib
 import json
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,7 +8,7 @@ import numpy as np
 
 from geodata.cache import content_key
 from geodata.errors import InputError
-from geodata.roads.diagnosis import find_swapped, wrong_map_error
+from geodata.roads.diagnosis import find_slips, wrong_map_error
 from geodata.roads.measured import NO_ROAD, UNKNOWN_LAND, Journeys, Measured, tenths
 from geodata.roads.model import Line, RoadPoint, RoadSource, RoadTable
 from geodata.roads.sphere import Positions, metres_between, positions_of
@@ -21,7 +20,7 @@ _VERSION = 1
 _ON_ROAD_METRES = 5
 # The server moves points from small networks to a large one. Farther than this may be over water.
 _LONGEST_MOVE_METRES = 150
-_MOST_SWAPS_TRIED = 10
+_MOST_SLIPS_TRIED = 10
 
 
 class ServerRoads:
@@ -39,14 +38,13 @@ class ServerRoads:
         self._server = OsrmServer(source.location, profile, services)
 
     def table(self) -> RoadTable:
-        data, warnings = self._download
+        warnings = self._download.warnings
         if self._profile != "car":
             warnings += (
                 f"The {self._profile} profile cannot be chosen on {self._source.name}: times and "
                 "roads are those of the profile that the server was prepared with.",
             )
-        digest = hashlib.sha256(data).hexdigest()[:32]
-        return self._journeys.table(self._source.name, self._radius, digest, warnings)
+        return self._journeys.table(self._source.name, self._radius, warnings)
 
     def lines(self, legs: Sequence[tuple[int, int]]) -> list[Line]:
         journeys = self._journeys
@@ -85,10 +83,10 @@ class ServerRoads:
     def _measure(self) -> Measured:
         snapped = self._snap()
         lost = np.isnan(snapped[:, 0])
-        tried = lost & (lost.cumsum() <= _MOST_SWAPS_TRIED)
-        swapped = find_swapped(self._positions, tried, self._is_on_map)
+        tried = lost & (lost.cumsum() <= _MOST_SLIPS_TRIED)
+        slips = find_slips(self._positions, tried, self._is_on_map)
         if len(lost) and lost.all():
-            raise self._wrong_map(swapped)
+            raise self._wrong_map(slips)
         values = np.full((2, len(lost), len(lost)), NO_ROAD, dtype=np.int32)
         on_road = np.flatnonzero(~lost)
         table = self._server.table(snapped[on_road], _ON_ROAD_METRES)
@@ -100,7 +98,7 @@ class ServerRoads:
                 "crossing that has no timetable. A map file under 'roads' avoids this."
             )
         islets = np.full(len(lost), UNKNOWN_LAND)
-        return Measured(snapped, islets, swapped, values[0], values[1], np.array(notes, dtype=str))
+        return Measured(snapped, islets, slips, values[0], values[1], np.array(notes, dtype=str))
 
     def _snap(self) -> Positions:
         snapped = self._server.snap(self._positions)
@@ -117,8 +115,8 @@ class ServerRoads:
     def _is_on_map(self, position: Positions) -> bool:
         return bool(metres_between(position, self._server.nearest(position)) <= self._radius)
 
-    def _wrong_map(self, swapped: np.ndarray) -> InputError:
+    def _wrong_map(self, slips: np.ndarray) -> InputError:
         first = self._positions[0]
         km = metres_between(first, self._server.nearest(first)) / 1000
         where = f"Its nearest road is {km:,.0f} km away."
-        return wrong_map_error(self._source.name, self._points, swapped, self._radius, where)
+        return wrong_map_error(self._source.name, self._points, slips, self._radius, where)

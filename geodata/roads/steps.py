@@ -5,14 +5,7 @@ from pathlib import Path
 
 from geodata.cache import content_key, file_digest
 from geodata.errors import InputError, suggestion
-from geodata.roads.model import (
-    PROFILES,
-    SNAP_RADIUS_METRES,
-    PreparedRoads,
-    RoadPoint,
-    Roads,
-    RoadSource,
-)
+from geodata.roads.model import PROFILES, SNAP_RADIUS_METRES, RoadPoint, Roads, RoadSource
 from geodata.services import Services
 
 MAX_POINTS = 20_000
@@ -46,20 +39,18 @@ def fetch_roads(source: Path | str, points: Sequence[RoadPoint], services: Servi
         raise InputError(f"The roads file {path} cannot be read: {error.strerror}.") from error
 
 
-def prepare_roads(source: RoadSource, profile: str, services: Services) -> PreparedRoads:
-    """Build what OSRM needs to route a file, unless the cache has it."""
+def prepare_roads(source: RoadSource, profile: str, services: Services) -> RoadSource:
+    """The same source, once the cache holds what OSRM needs to route it."""
     _check_profile(profile)
-    if source.kind != "file":
-        return PreparedRoads(source, profile, content_key(source.digest, profile))
-    from geodata.roads.prepare import osrm_key, prepare_map, prepare_osrm
+    if source.kind == "file":
+        from geodata.roads.prepare import prepare_map, prepare_osrm
 
-    map_folder = prepare_map(source, services)
-    osrm_folder = prepare_osrm(source, profile, map_folder, services)
-    return PreparedRoads(source, profile, osrm_key(source, profile), map_folder, osrm_folder)
+        prepare_osrm(source, profile, prepare_map(source, services), services)
+    return source
 
 
 def open_roads(
-    source: Path | str | RoadSource | PreparedRoads,
+    source: Path | str | RoadSource,
     profile: str,
     points: Sequence[RoadPoint],
     services: Services,
@@ -70,9 +61,7 @@ def open_roads(
     _check_points(points)
     if not snap_radius_metres > 0:
         raise InputError(f"The snapping radius must be above 0 m, not {snap_radius_metres}.")
-    if isinstance(source, PreparedRoads):
-        source = source.source
-    elif not isinstance(source, RoadSource):
+    if not isinstance(source, RoadSource):
         source = fetch_roads(source, points, services)
     if source.kind == "estimate":
         from geodata.roads.estimate import EstimatedRoads

@@ -2,6 +2,6 @@
 
 from geodata.tables.cells import guard_formula, parse_flag
 from geodata.tables.numbers import parse_number
-from geodata.tables.table import Table, read_table
+from geodata.tables.table import read_table
 
-__all__ = ["Table", "guard_formula", "parse_flag", "parse_number", "read_table"]
+__all__ = ["guard_formula", "parse_flag", "parse_number", "read_table"]

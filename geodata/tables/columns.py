@@ -1,7 +1,7 @@
 """Works out which of a table's headers is which of the columns that we know."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -45,6 +45,8 @@ class Schema:
     """Words in a header that suggest a column, though not surely enough to read it."""
     shapes: Mapping[str, str] = field(default_factory=dict)
     """For a column, a pattern in its values that gives it away under any header."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """Words in the header of an unread column that a plan would be wrong to ignore, with advice."""
     loose: Mapping[str, str] = field(default_factory=dict)
     """Columns that stand in for another one, which is the value."""
 
@@ -108,8 +110,13 @@ class Layout:
     extras: dict[str, int]
 
 
-def lay_out(table: Table, schema: Schema, columns: Mapping[str, str] | None) -> Layout:
-    """Match the headers. Doubts go to the table's warnings; likely typing errors are refused."""
+def lay_out(
+    table: Table, schema: Schema, columns: Mapping[str, str] | None, explained: Collection[int] = ()
+) -> Layout:
+    """Match the headers. Doubts go to the table's warnings; likely typing errors are refused.
+
+    `explained` are the positions of unknown headers that the caller sees to itself.
+    """
     chosen: dict[int, list[str]] = {}
     keys = [word_key(header) for header in table.header]
     for key, value in (columns or {}).items():
@@ -125,7 +132,7 @@ def lay_out(table: Table, schema: Schema, columns: Mapping[str, str] | None) -> 
     for _, index, column in sorted(claims):
         if column != CARRY and positions.setdefault(column, index) != index:
             positions[column] = _choose(table, column, positions[column], index, chosen)
-    claimed = {index for _, index, _ in claims}
+    claimed = {*explained, *(index for _, index, _ in claims)}
     extras: dict[str, int] = {}
     for index, header in enumerate(table.header):
         if index not in positions.values() and any(_texts(table, index)):
@@ -178,6 +185,10 @@ def _check_near_miss(
                 f"with `columns: {{{header}: {CARRY}}}`."
             )
     words = key.split("_")
+    unused = f"{table.source}: the column {quoted(header)} is not used in planning."
+    if advice := next(filter(None, map(schema.cautions.get, words)), None):
+        table.warnings.append(f"{unused} {advice}")
+        return
     for column in absent:
         names = [column, *schema.aliases[column].split()]
         if (
@@ -190,8 +201,8 @@ def _check_near_miss(
             )
         ):
             table.warnings.append(
-                f"{table.source}: the column {quoted(header)} is not used in planning. If it holds "
-                f"'{column}', rename it or add `columns: {{{column}: {header}}}`."
+                f"{unused} If it holds '{column}', rename it or add "
+                f"`columns: {{{column}: {header}}}`."
             )
             return
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from geodata.errors import InputError
 
 SHOWN_FAULTS = 25
+_TOLD_APART = 10
 
 
 class Faults:
@@ -24,11 +25,17 @@ class Faults:
         return [message for _, _, message in found]
 
     def raise_if_any(self) -> None:
-        lines = []
+        """A fault that many rows share is told once."""
+        rows_of: dict[tuple[str, str], list[int]] = {}
         for row, column, message in sorted(self._found, key=lambda fault: fault[0]):
+            rows_of.setdefault((column, message), []).append(row)
+        lines = []
+        for (column, message), rows in rows_of.items():
             in_column = f", column '{column}'" if column else ""
-            lines.append(f"{self.source}, row {row}{in_column}: {message}")
-        raise_together(lines)
+            for group in [rows] if len(rows) > _TOLD_APART else [[row] for row in rows]:
+                listed = some_of(group, SHOWN_FAULTS)
+                lines.append((group[0], f"{self.source}, row {listed}{in_column}: {message}"))
+        raise_together([line for _, line in sorted(lines, key=lambda pair: pair[0])])
 
 
 def raise_together(lines: Sequence[str]) -> None:

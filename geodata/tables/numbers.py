@@ -15,6 +15,8 @@ _FREE = {"free", "gratis", "free entry", "tidak ada", "bebas"}
 _MULTIPLES = {"k": 3, "rb": 3, "ribu": 3, "jt": 6, "juta": 6, "miliar": 9, "milyar": 9}
 _SAME_CURRENCY = {"rp": "idr", "rupiah": "idr", "€": "eur", "euro": "eur", "£": "gbp", "rm": "myr"}
 _SAME_CURRENCY |= {"us$": "$", "usd": "$"}
+_SAME_CURRENCY |= {"₹": "inr", "₱": "php", "฿": "thb", "₫": "vnd"}
+_SHARED_SIGNS = {"$": "aud bnd cad fjd hkd mxn nzd sgd twd", "¥": "cny jpy"}
 CURRENCY = (
     r"rupiah|rp|euro|rm|us\$|[$€£¥₹₱฿₫]"
     r"|idr|usd|eur|gbp|myr|sgd|aud|nzd|cad|jpy|cny|inr|thb|php|vnd|chf|mvr|sek|nok|dkk"
@@ -90,6 +92,12 @@ def _split_all(values: Iterable[object], money: bool) -> dict[str, _Written]:
         except InputError:
             continue  # Named later, when its row is read.
     return written
+
+
+def is_same_currency(first: str, second: str) -> bool:
+    """Whether two signs or codes may stand for one currency, as `Rp` and `IDR` do."""
+    a, b = (_SAME_CURRENCY.get(one, one) for one in (plain(first), plain(second)))
+    return a == b or any(y in _SHARED_SIGNS.get(x, "").split() for x, y in ((a, b), (b, a)))
 
 
 def decimal_marks(values: Iterable[object]) -> set[str]:

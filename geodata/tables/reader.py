@@ -1,16 +1,17 @@
 """Reads a table's cells by column name, and notes each one that cannot be read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from geodata.errors import InputError
-from geodata.tables.cells import cell_text, is_blank, quoted
+from geodata.tables.cells import cell_text, is_blank, plain, quoted
 from geodata.tables.columns import Layout
 from geodata.tables.faults import SHOWN_FAULTS, some_of
 from geodata.tables.grid import Row
 from geodata.tables.ids import IdIndex
-from geodata.tables.numbers import Meaning, NumberColumn, decimal_marks
+from geodata.tables.numbers import CURRENCY, Meaning, NumberColumn, decimal_marks, is_same_currency
 from geodata.tables.table import Table
 
 
@@ -23,12 +24,20 @@ class CellReader:
         self.doubts: defaultdict[str, list[int]] = defaultdict(list)
         """What had to be assumed, and in which rows."""
         self._numeric = tuple(numeric)
+        self._currencies: dict[str, str] = {}
 
-    def warnings(self) -> list[str]:
-        """The table's own warnings, and the doubts about its rows."""
+    def warnings(self, currency: str | None = None) -> list[str]:
+        """The table's own, the doubts about its rows, and money that is not in `currency`."""
         source = self.table.source
         doubts = [f"{source}, row {some_of(rows)}: {doubt}." for doubt, rows in self.doubts.items()]
-        return [*self.table.warnings, *doubts]
+        usual = currency or next(iter(self._currencies.values()), "")
+        foreign = [
+            f"{source}: the column {quoted(header)} is in {own.upper()}, not {usual.upper()}. "
+            "Its amounts are added as they stand, unconverted."
+            for header, own in self._currencies.items()
+            if not is_same_currency(own, usual)
+        ]
+        return [*self.table.warnings, *doubts, *foreign]
 
     def raw(self, row: Row, column: str) -> object:
         return row.cells[self.positions[column]] if column in self.positions else ""
@@ -86,4 +95,7 @@ class CellReader:
                 f"{self.table.source}, column '{self.header(column)}': it mixes currencies "
                 f"({', '.join(sorted(reader.currencies)).upper()}). Give all amounts in one."
             )
+        in_header = re.findall(rf"(?<![a-z])(?:{CURRENCY})(?![a-z])", plain(self.header(column)))
+        if meaning is Meaning.MONEY and (marked := [*reader.currencies, *in_header]):
+            self._currencies[self.header(column)] = marked[0]
         return reader

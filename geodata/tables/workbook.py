@@ -19,6 +19,11 @@ _FAILED_CELL = re.compile(
     rb'<c r="([A-Z]{1,3})(\d+)"(?:[^>]*t="e"[^>]*>(?:<f[^>]*(?:/>|>[^<]*</f>))?<v>([^<]*)'
     rb'|(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
 )
+_WHOLE_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d+)" s="(\d+)"(?: t="n")?>(?:<f[^>]*(?:/>|>[^<]*</f>))?<v>(\d{1,15})</v>'
+)
+
+type _Texts = dict[tuple[int, int], str]
 
 
 def read_workbook(data: bytes, source: str, recognises: Recogniser, sheet: str | None) -> Grid:
@@ -26,7 +31,7 @@ def read_workbook(data: bytes, source: str, recognises: Recogniser, sheet: str |
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        failed = _failed_cells(data, source) if data.startswith(b"PK") else {}
+        shown = _shown_cells(data, source) if data.startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if sheet is not None and sheet not in book.sheet_names:
             raise InputError(
@@ -37,7 +42,7 @@ def read_workbook(data: bytes, source: str, recognises: Recogniser, sheet: str |
             one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible
         ]
         sheets = {
-            name: _sheet_rows(book.get_sheet_by_name(name), source, failed.get(name, {}))
+            name: _sheet_rows(book.get_sheet_by_name(name), source, shown.get(name, {}))
             for name in (visible if sheet is None else [sheet])
         }
     except (
@@ -65,12 +70,12 @@ def read_workbook(data: bytes, source: str, recognises: Recogniser, sheet: str |
     return Grid(source, texts, rows, warnings=(note,) if rivals else ())
 
 
-def _sheet_rows(sheet: Any, source: str, failed: dict[tuple[int, int], str]) -> list[Row]:
+def _sheet_rows(sheet: Any, source: str, shown: _Texts) -> list[Row]:
     last_row, last_column = sheet.end or (0, 0)
     check_limit(source, last_row, MAX_ROWS, "rows")
     check_limit(source, last_row * last_column, MAX_CELLS, "cells")
     cells = sheet.to_python(skip_empty_area=False)
-    for (row, column), text in failed.items():
+    for (row, column), text in shown.items():
         cells.extend([] for _ in range(row + 1 - len(cells)))
         cells[row].extend([""] * (column + 1 - len(cells[row])))
         cells[row][column] = text
@@ -83,16 +88,17 @@ def _sheet_rows(sheet: Any, source: str, failed: dict[tuple[int, int], str]) -> 
     return [Row(number, row) for number, row in enumerate(cells, 1)]
 
 
-def _failed_cells(data: bytes, source: str) -> dict[str, dict[tuple[int, int], str]]:
-    """Each sheet's formulas that gave an error or no value, which calamine shows as empty.
+def _shown_cells(data: bytes, source: str) -> dict[str, _Texts]:
+    """Each sheet's cells that calamine would lose: failed formulas, and 7 shown as 007.
 
     This also measures the sheets, since calamine allocates the whole rectangle at once.
     """
-    failed: dict[str, dict[tuple[int, int], str]] = {}
+    shown: dict[str, _Texts] = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_archive(source, archive)
         if "xl/workbook.xml" not in archive.namelist():
-            return failed
+            return shown
+        widths = _padded_styles(archive)
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
@@ -106,11 +112,32 @@ def _failed_cells(data: bytes, source: str) -> dict[str, dict[tuple[int, int], s
             check_limit(source, rows, MAX_ROWS, "rows")
             check_limit(source, rows * columns, MAX_CELLS, "cells")
             suspect = b"<f" in xml or b't="e"' in xml
-            failed[sheet.attrib["name"]] = {
+            shown[sheet.attrib["name"]] = {
                 (int(row) - 1, _column_index(letters)): html.unescape(text.decode()) or "#FORMULA!"
                 for letters, row, text in (_FAILED_CELL.findall(xml) if suspect else ())
+            } | {
+                (int(row) - 1, _column_index(letters)): digits.decode().zfill(widths[style])
+                for letters, row, style, digits in (_WHOLE_CELL.findall(xml) if widths else ())
+                if style in widths
             }
-    return failed
+    return shown
+
+
+def _padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
+    """The number of digits in each cell style whose format is only zeros."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    widths = {
+        each.get("numFmtId"): len(code)
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if re.fullmatch("0{2,20}", code := each.get("formatCode", ""))
+    }
+    return {
+        b"%d" % number: widths[style.get("numFmtId")]
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if style.get("numFmtId") in widths
+    }
 
 
 def _column_index(letters: bytes) -> int:

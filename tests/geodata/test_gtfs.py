@@ -176,3 +176,9 @@ def test_a_folder_and_a_timetable_together(tmp_path):
 def test_refusals(read, changes, message):
     with pytest.raises(InputError, match=f"feed.zip.*{message}"):
         read(**changes)
+
+
+@pytest.mark.parametrize(("transfers", "warned"), [("", True), ("1", True), ("0", False)])
+def test_a_ticket_that_covers_further_boats_is_warned_of(read, transfers, warned):
+    found = read(fare_attributes=f"fare_id,price,currency_type,transfers\nf,4,EUR,{transfers}")
+    assert any("allow transfers" in warning for warning in found.warnings) == warned

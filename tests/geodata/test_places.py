@@ -144,7 +144,7 @@ def test_what_may_be_a_mistake_is_warned_of(read, text, message):
 
 def test_all_broken_rows_are_named_up_to_a_cap(read):
     with pytest.raises(InputError) as caught:
-        read("id,score\n" + "".join(f"p{n},bad\n" for n in range(100)))
+        read("id,score\n" + "".join(f"p{n},bad{n}\n" for n in range(100)))
     lines = str(caught.value).splitlines()
     assert (lines[0], lines[-1].strip()) == ("100 faults:", "... and 75 more.")
     assert "row 26, column 'score'" in lines[-2]

@@ -106,9 +106,10 @@ def test_only_what_changed_is_redone_and_osrm_stays_quiet(tmp_path, capfd):
         fetch_roads(path.rename(tmp_path / "b.osm"), [], services), "car", services
     )
     again = run(prepared, [replace(each, id="renamed") for each in POINTS])
-    assert steps == [] and again.digest == first.digest
+    assert steps == []
     np.testing.assert_array_equal(again.seconds, first.seconds)
-    assert run(prepared, POINTS[::-1]).digest != first.digest and steps == ["Finding"]
+    np.testing.assert_array_equal(run(prepared, POINTS[::-1]).seconds, first.seconds.T)
+    assert steps == ["Finding"]
 
     edited = crossroads()
     edited.road((-500, 0), (0, 500))

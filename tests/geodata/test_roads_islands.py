@@ -164,6 +164,17 @@ def test_a_table_in_blocks_equals_one_made_whole(roads, monkeypatch):
     points = [point(str(i), 300 * i, 200 * i + 30) for i in range(7)]
     whole = roads(*points).table()
     monkeypatch.setattr("geodata.roads.local._BLOCK_POINTS", 3)
+    # Another radius keeps the first table from being found in the cache.
     in_blocks = roads(*points, snap_radius_metres=999).table()
-    assert in_blocks.digest != whole.digest
     np.testing.assert_array_equal(in_blocks.seconds, whole.seconds)
+
+
+@pytest.mark.parametrize(("axis", "signs"), [("lat", (-1, 1)), ("lon", (1, -1))])
+def test_a_lost_minus_sign_is_named(roads, axis, signs):
+    mirrored = RoadPoint("shop", CENTRE.lat * signs[0], CENTRE.lon * signs[1])
+    reason = roads(CENTRE, mirrored).table().off_map_reasons[1]
+    assert f"its {axis} seems to have the wrong sign" in reason
+    with pytest.raises(
+        InputError, match=f"{axis}'s sign changed: shop should have lat {CENTRE.lat}"
+    ):
+        roads(mirrored).table()

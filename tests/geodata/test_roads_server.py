@@ -83,7 +83,7 @@ def test_offline_has_what_was_asked_before_and_names_the_rest(url):
     (line,) = online.lines([(0, 2)])
     offline = open_roads(url, "car", TOWN[:3], Services(offline=True))
     assert len(line) > 3 and offline.lines([(0, 2)]) == [line]
-    assert offline.table().digest == online.table().digest
+    np.testing.assert_array_equal(offline.table().seconds, online.table().seconds)
     with pytest.raises(InputError, match="line from stop 2 to stop 0"):
         offline.lines([(2, 0)])
 

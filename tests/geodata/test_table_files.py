@@ -195,3 +195,11 @@ def test_csv_needs_no_heavy_library(tmp_path, pytestconfig):
     )
     command = [sys.executable, "-c", script, tmp_path / "places.csv"]
     assert subprocess.check_output(command, cwd=pytestconfig.rootpath).strip() == b""
+
+
+def test_a_number_that_excel_shows_with_leading_zeros_keeps_them(read):
+    def pad(sheet):
+        sheet["A2"], sheet["A2"].number_format = 7, "000"
+        sheet["E2"].number_format = "0000000"
+
+    assert read(workbook(pad, Places=ROWS), "places.xlsx").places == PLACES

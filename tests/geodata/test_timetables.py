@@ -105,3 +105,30 @@ def test_refusals(read, row, message):
 
 def test_a_missing_fare_is_warned_of(read):
     assert "row 2: no fare" in read(HEADER + "quay,jetty,Mo,08:00,09:00,").warnings[0]
+
+
+@pytest.mark.parametrize("days", ["daily from 2027-01-04", "dari 4 Jan 2027", "Mo,Th,2027-01-04"])
+def test_days_that_mean_more_than_one_date_are_not_read_as_that_date(read, days):
+    with pytest.raises(InputError, match=r"row 2.*ambiguous"):
+        read(f'{HEADER}quay,jetty,"{days}",08:00,09:00,5')
+
+
+def test_a_utc_offset_is_not_days_later(read):
+    with pytest.raises(InputError, match="not a time of day"):
+        read(f"{HEADER}quay,jetty,daily,08:00,09:00+07,5")
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "warning"),
+    [
+        ("fare", "n/a", "counts as free"),
+        ("fare", "NaN", "counts as free"),
+        ("fare,vehicles", "5,yes", "vehicles cross free"),
+        ("fare,vehicle_fare", "5,tidak ada", "vehicles are carried for 0"),
+        ("fare,Valid until", "5,2026-12-31", "Put the dates in 'days'"),
+        ("fare,status", "5,cancelled", "boats that do not run"),
+    ],
+)
+def test_what_would_make_a_boat_too_good_is_warned_of(read, headers, cells, warning):
+    found = read(f"from,to,days,departs,arrives,{headers}\nquay,jetty,daily,08:00,09:00,{cells}")
+    assert warning in found.warnings[-1]

@@ -1,0 +1,71 @@
+"""Opening hours that come as a column for each day of the week."""
+
+from collections.abc import Collection, Mapping
+
+from geodata.errors import InputError
+from geodata.hours import parse_hours
+from geodata.hours_text import translate
+from geodata.tables.cells import cell_text, is_blank, quoted, word_key
+from geodata.tables.faults import some_of
+from geodata.tables.table import Table
+from geodata.times.days import WEEKDAY_OF, WEEKDAYS
+
+_BESIDE_THE_DAY = {
+    *("hours", "open", "opens", "opening", "close", "closes", "closing", "time", "times", "on"),
+    *("jam", "buka", "tutup", "operasional", "hari"),
+}
+
+
+def weekday_headers(table: Table, mapped: Collection[str]) -> dict[int, int]:
+    """The weekday of each column headed like `Monday` or `jam_buka_senin`, by position.
+
+    `mapped` are the keys of the headers that the user has already placed.
+    """
+    found = {}
+    for index, key in enumerate(map(word_key, table.header)):
+        rest = [word for word in key.split("_") if word not in _BESIDE_THE_DAY]
+        if len(rest) == 1 and rest[0] in WEEKDAY_OF and key not in mapped:
+            found[index] = WEEKDAY_OF[rest[0]]
+    # One alone may be something else: `min`, `sun`.
+    return found if len(set(found.values())) > 1 else {}
+
+
+def readable_weekdays(
+    table: Table, headers: Mapping[int, int], has_hours: bool
+) -> Mapping[int, int]:
+    """Those columns if they are to be read as hours; else none, with a warning that says why."""
+    if not headers:
+        return {}
+    cells = (row.cells[n] for row in table.rows for n in headers if not is_blank(row.cells[n]))
+    if has_hours:
+        cause = "another column gives the hours"
+    elif len(set(headers.values())) < len(headers):
+        cause = "a day's hours must be in one cell, as 09:00-17:00"
+    elif not any(map(_looks_like_hours, cells)):
+        cause = "they hold no opening hours"
+    else:
+        return headers
+    names = some_of([quoted(table.header[index]) for index in headers], 2)
+    table.warnings.append(f"{table.source}: the columns {names} are not used in planning: {cause}.")
+    return {}
+
+
+def _looks_like_hours(cell: object) -> bool:
+    try:
+        return bool(parse_hours(cell))
+    except InputError:
+        return False
+
+
+def day_rule(cell: object, weekday: int) -> str:
+    """One day's cell as a rule, such as `Mo 09:00-17:00`."""
+    hours = translate(cell_text(cell))
+    if hours is None or any(day in hours for day in WEEKDAYS):
+        raise InputError(f"{quoted(cell)} is not one day's hours. Write 09:00-17:00, or closed.")
+    return f"{WEEKDAYS[weekday]} {hours}"
+
+
+def week_hours(rules: Collection[str]) -> str:
+    """The days' rules in OpenStreetMap's syntax. A day without one is closed."""
+    # Joined by commas, since a semicolon would cut off the night before at midnight.
+    return ", ".join(rule for rule in rules if not rule.endswith("off")) or "off"
