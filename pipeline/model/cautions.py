@@ -58,6 +58,8 @@ def _reached(roads: Roads, origins: Sequence[int]) -> NDArray[np.bool_]:
 
 
 def _why_no_boat(timetables: Timetables) -> str:
+    if timetables.sailings:
+        return "no boat joins two ports on the map, boarding and landing within the trip's days"
     if timetables.coverage:
         return "no boat in the timetable sails within the trip's days"
     return "no timetable means no crossing: list any boats under 'ferries'"

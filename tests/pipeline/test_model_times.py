@@ -156,3 +156,10 @@ def test_a_late_start_does_not_turn_a_visit_into_a_stay(tmp_path):
         write_trip(tmp_path, "id,kind,minutes\nspa,stop lodging,300", vehicles=[vehicle])
     )
     assert [(stop["place"], stop["reason"]) for stop in plan["dropped"]] == [("spa", "closed")]
+
+
+def test_a_boat_that_lands_after_the_trip_is_not_said_not_to_sail(tmp_path):
+    model = model_of(
+        island_trip(tmp_path, "from,to,days,departs,arrives\nquay,jetty,Mo,19:00,06:00+1")
+    )
+    assert warned(model, "reef", "landing within the trip's days")
