@@ -85,6 +85,12 @@ def read_gtfs(
                 for zero in in_trip
             ]
     notes = [f"{source}: {doubt} ({some_of(list(names), 3)})." for doubt, names in doubts.items()]
+    noon = datetime.combine(dates[0], time(12))
+    if zone.utcoffset(noon) != feed_zone.utcoffset(noon):
+        notes.append(
+            f"{source} keeps the time of {feed_zone}, but the trip's hours and the plan are in "
+            f"{zone}. If that is not meant, set 'timezone'."
+        )
     if fares.allow_transfers and any(prices.values()):
         notes.append(f"{source}: its tickets allow transfers, but here each boat is paid for.")
     if currency and (foreign := [c for c in fares.currencies if not is_same_currency(c, currency)]):

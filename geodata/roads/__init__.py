@@ -7,6 +7,7 @@
 """
 
 from geodata.roads.model import (
+    MAX_POINTS,
     PROFILES,
     SNAP_RADIUS_METRES,
     Line,
@@ -16,6 +17,7 @@ from geodata.roads.model import (
 from geodata.roads.steps import fetch_roads, open_roads, prepare_roads
 
 __all__ = [
+    "MAX_POINTS",
     "PROFILES",
     "SNAP_RADIUS_METRES",
     "Line",

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 PROFILES = ("car", "motorcycle", "bus", "truck", "bicycle", "foot")
 SNAP_RADIUS_METRES = 1000.0
+MAX_POINTS = 20_000
 
 type Line = list[tuple[float, float]]
 """Two or more (lon, lat) positions."""

@@ -5,10 +5,15 @@ from pathlib import Path
 
 from geodata.cache import content_key, file_digest
 from geodata.errors import InputError, suggestion
-from geodata.roads.model import PROFILES, SNAP_RADIUS_METRES, RoadPoint, Roads, RoadSource
+from geodata.roads.model import (
+    MAX_POINTS,
+    PROFILES,
+    SNAP_RADIUS_METRES,
+    RoadPoint,
+    Roads,
+    RoadSource,
+)
 from geodata.services import Services
-
-MAX_POINTS = 20_000
 
 
 def fetch_roads(source: Path | str, points: Sequence[RoadPoint], services: Services) -> RoadSource:

@@ -63,7 +63,7 @@ def places(spec: PlacesSpec, services: Services) -> PlaceTable:
 
 def _read_source(source: PlaceSource, spec: PlacesSpec, services: Services) -> PlaceTable:
     if source.file:
-        return read_places(source.file, spec.columns, sheet=source.sheet)
+        return read_places(source.file, spec.columns, sheet=source.sheet, currency=spec.currency)
     from geodata.osm_places import places_from_extract, places_in_area
 
     if source.area or spec.extract is None:

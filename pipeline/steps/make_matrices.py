@@ -9,7 +9,7 @@ import numpy as np
 
 from geodata.errors import InputError
 from geodata.matrix_files import read_matrix, read_observed
-from geodata.roads import RoadPoint, RoadSource, open_roads
+from geodata.roads import MAX_POINTS, RoadPoint, RoadSource, open_roads
 from geodata.services import Services
 from geodata.tables.ids import IdIndex
 from geodata.tables.table import read_grid
@@ -17,8 +17,6 @@ from pipeline.matrices import Matrices, MatrixFacts, Tables
 from pipeline.trip import MatricesSpec
 from pipeline.trip.parts import MatrixFiles
 from pipeline.wording import some
-
-MAX_SITES = 20_000
 
 
 class Site(NamedTuple):
@@ -61,7 +59,10 @@ def matrices(
             fits.append({"profile": profile, **fit})
         elif spec.speed_factor != 1:
             tables[profile] = table._replace(seconds=table.seconds / float(spec.speed_factor))
-    warnings = [*made.facts.warnings, *(fit["summary"] for fit in fits)]
+    warnings = list(made.facts.warnings)
+    for fit in fits:
+        label = f"By {fit['profile']}: " if len(tables) > 1 else ""
+        warnings.append(label + fit["summary"])
     if not spec.files and (bare := [p for p in spec.profiles if p not in spec.observed]):
         factor = "" if spec.speed_factor == 1 else f" times a speed factor of {spec.speed_factor}"
         warnings.append(
@@ -76,8 +77,8 @@ def matrices(
 
 
 def _check_size(count: int) -> None:
-    if count > MAX_SITES:
-        raise InputError(f"The trip has {count:,} distinct places; the limit is {MAX_SITES:,}.")
+    if count > MAX_POINTS:
+        raise InputError(f"The trip has {count:,} distinct places; the limit is {MAX_POINTS:,}.")
 
 
 def _from_roads(

@@ -182,3 +182,8 @@ def test_refusals(read, changes, message):
 def test_a_ticket_that_covers_further_boats_is_warned_of(read, transfers, warned):
     found = read(fare_attributes=f"fare_id,price,currency_type,transfers\nf,4,EUR,{transfers}")
     assert any("allow transfers" in warning for warning in found.warnings) == warned
+
+
+@pytest.mark.parametrize(("zone", "warned"), [("UTC", True), ("Europe/Rome", False)])
+def test_a_trip_on_another_clock_than_its_feed_is_warned_of(read, zone, warned):
+    assert any("set 'timezone'" in warning for warning in read(zone=zone).warnings) == warned

@@ -1,6 +1,9 @@
 """Islands and mistakes on real extracts."""
 
+from functools import cache
+
 import numpy as np
+import osmium
 import pytest
 
 from geodata.errors import InputError
@@ -8,10 +11,35 @@ from geodata.osm_places import places_from_extract
 from geodata.roads import RoadPoint, open_roads
 from tests.geodata.road_fixtures import lasting_services
 
+# Preparing whole countries is slow, so these keep only a band of latitudes, and every coast.
+BANDS = {"malta.osm.pbf": (35.95, 36.04), "maldives.osm.pbf": (3.1, 4.5)}
 
-@pytest.fixture
-def maps(shared):
-    return shared / "data/geo/osm"
+
+@pytest.fixture(scope="module")
+def maps(shared, tmp_path_factory):
+    """Gives the path of a map by its name."""
+    whole, folder = shared / "data/geo/osm", tmp_path_factory.mktemp("bands")
+
+    @cache
+    def path(name):
+        if name not in BANDS:
+            return whole / name
+        south, north = BANDS[name]
+        ways = (
+            osmium.FileProcessor(whole / name)
+            .with_locations()
+            .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+            .with_filter(
+                osmium.filter.KeyFilter("highway", "man_made", "route", "natural", "place")
+            )
+        )
+        with osmium.BackReferenceWriter(folder / name, whole / name, remove_tags=False) as writer:
+            for way in ways:
+                if way.tags.get("natural") == "coastline" or south < way.nodes[0].lat < north:
+                    writer.add(way)
+        return folder / name
+
+    return path
 
 
 @pytest.fixture
@@ -20,7 +48,7 @@ def table(maps, tmp_path_factory):
 
     def make(name, *points):
         named = [RoadPoint(str(index), *each) for index, each in enumerate(points)]
-        return open_roads(maps / name, "car", named, services).table()
+        return open_roads(maps(name), "car", named, services).table()
 
     return make
 
@@ -33,17 +61,10 @@ def joined(table):
 
 
 def test_malta_gozo_comino_and_its_islet_are_four_lands(table):
-    malta, gozo = [(35.9098, 14.4259), (35.9875, 14.3298)], [(36.0247, 14.2982), (36.0305, 14.217)]
+    malta, gozo = [(35.9570, 14.3620), (35.9875, 14.3298)], [(36.0247, 14.2982), (36.0305, 14.217)]
     comino, cominotto = [(36.0139, 14.3240, True), (36.0068, 14.3298)], (36.0136, 14.3200)
-    assert joined(table("malta.osm.pbf", *malta, *gozo, *comino, cominotto)) == [
-        0,
-        0,
-        2,
-        2,
-        4,
-        4,
-        6,
-    ]
+    found = table("malta.osm.pbf", *malta, *gozo, *comino, cominotto)
+    assert joined(found) == [0, 0, 2, 2, 4, 4, 6]
 
 
 def test_the_bridge_from_male_is_a_road_and_the_ferry_to_villingili_is_not(table):
@@ -54,8 +75,10 @@ def test_the_bridge_from_male_is_a_road_and_the_ferry_to_villingili_is_not(table
     assert found.snap_metres.max() < 100 and 380 < found.metres[2, 3] < 1000
 
 
-def test_no_maldivian_lodging_is_off_the_map_or_joined_to_a_far_island(table, maps):
-    places = places_from_extract(maps / "maldives.osm.pbf", {"tourism": "guest_house"}).places
+def test_no_maldivian_lodging_is_off_the_map_or_joined_to_a_far_island(table, shared):
+    whole, (south, north) = shared / "data/geo/osm/maldives.osm.pbf", BANDS["maldives.osm.pbf"]
+    places = places_from_extract(whole, {"tourism": "guest_house"}).places
+    places = [place for place in places if south + 0.02 < place.lat < north - 0.02]
     found = table("maldives.osm.pbf", *((place.lat, place.lon) for place in places))
     assert len(set(joined(found))) > 20
     # No chain of causeways in the country is this long.

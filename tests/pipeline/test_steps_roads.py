@@ -140,3 +140,9 @@ def test_a_feed_places_the_ports_and_may_have_stops_that_the_matrix_lacks(tmp_pa
     plan = planned(path)
     assert (order(plan), steps_of(plan, "sail")[0]["lon"]) == (["reef"], 110)
     assert warned(plan, "port", "does not list it")
+
+
+def test_a_fee_in_another_currency_than_the_trip_s_is_warned_of(tmp_path):
+    places = "id,kind,lat,lon,fee\nhome,depot,-7.8,110.4,\na,stop,-7.81,110.4,$5"
+    path = write_trip(tmp_path, places, roads="estimate", currency="IDR")
+    assert warned(planned(path), "not IDR")
