@@ -7,6 +7,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import ExitStack
+from importlib import import_module
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -16,6 +17,8 @@ import dagster as dg
 import yaml
 from filelock import FileLock, Timeout
 
+from geodata.errors import InputError
+from pipeline.dagster_defs import TripFolder
 from pipeline.dagster_defs.cluster import BROKER_VARIABLE
 from pipeline.dagster_defs.cluster.processes import (
     LOOPBACK,
@@ -27,6 +30,7 @@ from pipeline.dagster_defs.cluster.processes import (
 )
 from pipeline.dagster_defs.cluster.servers import find_program, postgres_server, redis_server
 
+_LOCATION = "pipeline.dagster_defs.definitions"
 _POSTGRES_VARIABLE = "SINGGAH_POSTGRES_URL"
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -41,6 +45,19 @@ def _arguments() -> Namespace:
     if arguments.workers < 1:
         parser.error("--workers must be at least 1")
     return arguments
+
+
+def _check_setup() -> None:
+    """Dagster would start all the same, and then do nothing."""
+    if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
+        raise ClusterError("The celery extra is not installed: pip install '.[celery]'.")
+    for program in ("redis-server", "initdb"):
+        find_program(program)
+    try:
+        TripFolder.from_environment().files()
+        import_module(_LOCATION)
+    except (InputError, ValueError, dg.DagsterInvalidDefinitionError) as error:
+        raise ClusterError(f"Check the SINGGAH_ variables. {error}") from error
 
 
 def _write_settings(home: Path, workers: int) -> None:
@@ -74,7 +91,7 @@ def _serve(home: Path, worker_count: int, port: int, stack: ExitStack) -> None:
         started.append(Process(name, command, home))
     workers = list(started)
     command = [sys.executable, "-m", "dagster", "dev", "--host", LOOPBACK, "--port", str(port)]
-    dagster = Process("dagster", [*command, "-m", "pipeline.dagster_defs.definitions"], home)
+    dagster = Process("dagster", [*command, "-m", _LOCATION], home)
     started.append(dagster)
     dagster.wait_until(lambda: is_listening(port))
     print(f"Dagster is at http://{LOOPBACK}:{port} and its logs are in {home}", flush=True)
@@ -113,10 +130,7 @@ def main() -> int:
     for number in _STOP_SIGNALS:
         signal.signal(number, _interrupt)
     try:
-        if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
-            raise ClusterError("The celery extra is not installed: pip install '.[celery]'.")
-        for program in ("redis-server", "initdb"):
-            find_program(program)
+        _check_setup()
         home.mkdir(parents=True, exist_ok=True)
         with FileLock(home / "cluster.lock", timeout=0), ExitStack() as stack:
             try:

@@ -166,7 +166,8 @@ class Deployment:
         """On an instance that knows one trip, which is not in the folder."""
         with dg.instance_for_test() as instance:
             instance.add_dynamic_partitions("singgah_trips", ["gone"])
-            with dg.build_sensor_context(instance, cursor, **self._surroundings()) as context:
+            given = self._surroundings() | {"instance_ref": instance.get_ref()}
+            with dg.build_sensor_context(instance, cursor, **given) as context:
                 return self.definitions.resolve_sensor_def(name).evaluate_tick(context)
 
     def _surroundings(self):
