@@ -12,6 +12,7 @@ from geodata.times.days import THROUGH, WEEKDAY_OF, WEEKDAYS, parse_weekdays, wi
 Span = tuple[int, int]
 """Seconds after midnight; the end may lie in the next day."""
 
+_DAWN = 5 * 3600
 _DAY = rf"\b(?:{'|'.join(WEEKDAY_OF)})(?![a-z])\.?"
 _DAYS = rf"{_DAY}(?: ?(?:{THROUGH}|[,/&]|and|dan|,? ?except|,? ?kecuali)? ?{_DAY})*"
 _TIME = (
@@ -100,6 +101,13 @@ def _span(token: re.Match[str]) -> Span:
             f"{quoted(token[0])} is ambiguous. Write {clock_text(opens)}-"
             f"{clock_text(closes + DAY // 2)}, or {clock_text(opens)}-{clock_text(closes)} if it "
             "runs through the night."
+        )
+    elif (
+        not (first_half or second_half or first[0] == "0") and opens < _DAWN and closes <= DAY // 2
+    ):
+        raise InputError(
+            f"{quoted(token[0])} is ambiguous. Write {span_text((opens, closes))} or "
+            f"{span_text((opens + DAY // 2, closes + DAY // 2))}. A length goes in 'minutes'."
         )
     return span_between(opens, closes)
 

@@ -45,7 +45,7 @@ def careful_failures(model: Model) -> Iterator[None]:
     except (Impossible, NoPlanFound) as error:
         # What is said of the roads' accuracy is true of every run, and would bury the cause.
         for warning in (*model.buffer_notes, *model.warnings):
-            if warning not in model.facts.warnings:
+            if model.facts.kind == "matrices" or warning not in model.facts.warnings:
                 error.add_note(warning)
         raise
 

@@ -39,8 +39,15 @@ _ONLY_FOR = {
     "price": ("lodging",),
     "nights": ("lodging",),
     "days": ("stop",),
+    "hours": ("stop", "depot"),
+    "ready_at": ("stop",),
     "demand": ("stop",),
     "pickup": ("stop",),
+}
+_INSTEAD = {
+    "price": "; a ticket is a 'fee'",
+    "fee": "; a night has a 'price'",
+    "hours": "; elsewhere the vehicle's 'hours' set the limits",
 }
 
 
@@ -74,6 +81,12 @@ class PlaceReader:
             parsers[name] = partial(parse_moment, day_first=day_comes_first(cells.values(name)))
         self._parsers = {name: one for name, one in parsers.items() if name in layout.positions}
         self._regions: dict[str, str] = {}
+        lengths = [text for cell in cells.values("minutes") if (text := cell_text(cell)).strip("0")]
+        if lengths and all(re.fullmatch(r"\d[.,](00|15|30|45)", text) for text in lengths):
+            table.warnings.append(
+                f"{table.source}: {quoted(lengths[0])} under {quoted(cells.header('minutes'))} is "
+                "read as a number of minutes. Write hours and minutes as 1:30."
+            )
 
     def place(self, row: Row) -> Place | None:
         cells = self.cells
@@ -183,9 +196,8 @@ class PlaceReader:
     def _note_doubts(self, row: Row, kinds: frozenset[str], fields: dict[str, Any]) -> None:
         for column, meant_for in _ONLY_FOR.items():
             if fields.get(column) and kinds.isdisjoint(meant_for):
-                advice = {"price": "; a ticket is a 'fee'", "fee": "; a night has a 'price'"}
                 doubt = f"'{column}' counts only for a {' or '.join(meant_for)}"
-                self.cells.doubts[doubt + advice.get(column, "")].append(row.number)
+                self.cells.doubts[doubt + _INSTEAD.get(column, "")].append(row.number)
         locatable = fields["lat"] is not None
         if fields["hours"] and (assumed := doubt_about(fields["hours"], locatable)):
             self.cells.doubts[assumed].append(row.number)

@@ -54,12 +54,21 @@ PLACES = Schema(
         "window": "hours",
     },
     shapes={
+        "kind": r"^(stop|lodging|port|depot|hotel|customer|penginapan|pelabuhan|gudang)$",
         "minutes": r"^[\d.,]+ ?(h|hrs?|hours?|jam|mins?|minutes?|menit|mnt)(?![a-z])",
         "hours": r"^\D{0,30}\d\d?([:.]\d\d| ?[ap]m)[ apm]*(-|–|to|s/d) ?\d",
     },
-    cautions=dict.fromkeys(
-        ("closed", "libur"), "Put closed days in 'hours', as in 09:00-17:00; Mo off."
-    ),
+    cautions={
+        "closed|libur": "Put closed days in 'hours', as in 09:00-17:00; Mo off.",
+        "earliest|latest|deadline|due|tw|(start|end)_time|batas_waktu": "Limits on the time of a "
+        "visit go in 'opens' and 'closes'.",
+        "(durasi|duration|lama|minutes|stay).*_(h|hrs?|hours?|jam)": "Head it 'minutes' and write "
+        "the unit in each cell, as in '2 h'.",
+        "ribu|rb|juta|000|thousands?|(fee|price|harga|tiket)_k": "Write the whole amounts under "
+        "'fee' or 'price'.",
+        "^(optional|opsional|skip|include|active|aktif)$": "Say in 'required' which stops must be "
+        "visited, and remove the rows of those that must not.",
+    },
     loose={"type": "kind", "coordinates": "lat", "duration": "minutes", "seconds": "minutes"}
     | {"charge": "fee"},
 )
@@ -77,11 +86,11 @@ TIMETABLE = Schema(
         "vehicles": "vehicle cars kendaraan bawa_kendaraan",
     },
     hints=dict.fromkeys(("cost", "fee", "price", "tarif", "harga", "ticket"), "fare"),
-    cautions=dict.fromkeys(
-        ("valid", "until", "season", "period", "except", "berlaku", "musim", "periode", "kecuali"),
-        "Put the dates in 'days', as in Mo-Fr 2027-01-04 to 2027-03-31.",
-    )
-    | dict.fromkeys(("status", "cancelled", "batal"), "Remove the rows of boats that do not run."),
+    cautions={
+        "valid|until|season|periode?|except|berlaku|musim|kecuali": "Put the dates in 'days', as "
+        "in Mo-Fr 2027-01-04 to 2027-03-31.",
+        "status|cancell?ed|batal": "Remove the rows of boats that do not run.",
+    },
 )
 
 _KIND_NAMES = {

@@ -46,7 +46,7 @@ class Schema:
     shapes: Mapping[str, str] = field(default_factory=dict)
     """For a column, a pattern in its values that gives it away under any header."""
     cautions: Mapping[str, str] = field(default_factory=dict)
-    """Words in the header of an unread column that a plan would be wrong to ignore, with advice."""
+    """Patterns of words in the header of a column that it may be wrong to ignore, with advice."""
     loose: Mapping[str, str] = field(default_factory=dict)
     """Columns that stand in for another one, which is the value."""
 
@@ -186,9 +186,10 @@ def _check_near_miss(
             )
     words = key.split("_")
     unused = f"{table.source}: the column {quoted(header)} is not used in planning."
-    if advice := next(filter(None, map(schema.cautions.get, words)), None):
-        table.warnings.append(f"{unused} {advice}")
-        return
+    for pattern, advice in schema.cautions.items():
+        if re.search(rf"(?:^|_)(?:{pattern})(?:_|$)", key):
+            table.warnings.append(f"{unused} {advice}")
+            return
     for column in absent:
         names = [column, *schema.aliases[column].split()]
         if (

@@ -71,6 +71,11 @@ def parse_ranges(value: object) -> tuple[int, ...]:
             "a date of 1-3 unless the column is formatted as text."
         )
     listed = ",".join(map(plain, value)) if isinstance(value, list | tuple) else plain(value)
+    if re.search(r"\d ?(days?|nights?|hari|malam)$", listed):
+        raise InputError(
+            f"{quoted(value)} says how many, but not which. Write 2 for the second, or 1-2 for the "
+            "first two."
+        )
     numbers: set[int] = set()
     for item in _items(re.sub(r"\b(days?|nights?|hari|malam|ke-?)|\.0+\b", " ", listed)) or [""]:
         match = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", item)

@@ -30,7 +30,9 @@ def layers(document: Document, roads: RoadSource | None, services: Services) -> 
         line = lines.get(way(route, leg)) if leg.mode == "road" else None
         calls = [places[key] for key in (leg.origin, *leg.via, leg.destination)]
         geometry = _line(line or _straight(calls))
-        rows.append((geometry, _leg_properties(route, leg, places, line is not None), {}))
+        # A place that joins no road is walked to in a straight line.
+        on_roads = line is not None and all(call.get("snap_m") is not None for call in calls)
+        rows.append((geometry, _leg_properties(route, leg, places, on_roads), {}))
     for stop in document["dropped"]:
         place = places[stop["place"]]
         properties = {"layer": "dropped", **_describe(place)}

@@ -13,7 +13,7 @@ from geodata.roads import MAX_POINTS, RoadPoint, RoadSource, open_roads
 from geodata.services import Services
 from geodata.tables.ids import IdIndex
 from geodata.tables.table import read_grid
-from pipeline.matrices import Matrices, MatrixFacts, Tables
+from pipeline.matrices import Matrices, Matrix, MatrixFacts, Tables
 from pipeline.trip import MatricesSpec
 from pipeline.trip.parts import MatrixFiles
 from pipeline.wording import some
@@ -115,6 +115,7 @@ def _from_files(spec: MatricesSpec, sites: Sequence[Site]) -> Matrices:
     _check_size(len(sites))
     ids = _held(sites, [files.minutes for files in spec.files.values()])
     read = {files: _read_set(files, ids) for files in dict.fromkeys(spec.files.values())}
+    halves = [files.minutes.name for files, tables in read.items() if _is_half(tables.seconds)]
     kept, rows = np.unique(_twins(list(read.values())), return_inverse=True)
     if len(kept) < len(ids):
         cut = np.ix_(kept, kept)
@@ -125,8 +126,18 @@ def _from_files(spec: MatricesSpec, sites: Sequence[Site]) -> Matrices:
         rows=dict(zip(ids, rows.tolist(), strict=True)),
         kind="matrices",
         source=some(files.minutes.name for files in read),
+        warnings=[
+            f"{name} is filled on one side of its diagonal only. The other side is not mirrored: "
+            "an empty cell is no road, and 0 takes no time."
+            for name in halves
+        ],
     )
     return Matrices({profile: read[files] for profile, files in spec.files.items()}, facts)
+
+
+def _is_half(seconds: Matrix) -> bool:
+    filled = seconds > 0
+    return len(filled) > 2 and bool(np.triu(filled).any() != np.tril(filled).any())
 
 
 def _held(sites: Sequence[Site], paths: Sequence[Path]) -> list[str]:

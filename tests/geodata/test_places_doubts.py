@@ -75,3 +75,34 @@ def test_a_fault_that_runs_down_a_column_is_told_once(read):
     with pytest.raises(InputError, match=r"row 2, 3, .* and 15 more, column 'kind'") as caught:
         read("id,kind\n" + "".join(f"{n},Museum\n" for n in range(40)))
     assert str(caught.value).count("Museum") == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "advice"),
+    [
+        ("Deadline", "10:00", "'opens' and 'closes'"),
+        ("tw_end", "10:00", "'opens' and 'closes'"),
+        ("Durasi (jam)", "2", "unit in each cell"),
+        ("Tiket (ribu)", "50", "whole amounts"),
+        ("Optional", "yes", "'required'"),
+        ("Category", "depot", "{kind: Category}"),
+        ("kind,hours", "port,08:00-10:00", "'hours' counts only for a stop or depot"),
+        ("minutes", "1.30", "hours and minutes as 1:30"),
+    ],
+)
+def test_a_column_that_may_not_do_what_was_meant(read, header, cell, advice):
+    (warning,) = read(f"id,{header}\na,{cell}").warnings
+    assert advice in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "cause"),
+    [
+        ("jam", "1-2 jam", "01:00-02:00 or 13:00-14:00"),
+        ("nights", "2 nights", "how many, but not which"),
+        ("hari", "3 hari", "how many, but not which"),
+    ],
+)
+def test_a_length_is_not_taken_for_a_time(read, header, cell, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"id,{header}\na,{cell}")

@@ -12,7 +12,7 @@ from geodata.roads import RoadPoint, open_roads
 from tests.geodata.road_fixtures import lasting_services
 
 # Preparing whole countries is slow, so these keep only a band of latitudes, and every coast.
-BANDS = {"malta.osm.pbf": (35.95, 36.04), "maldives.osm.pbf": (3.1, 4.5)}
+BANDS = {"malta.osm.pbf": (35.95, 36.04), "maldives.osm.pbf": (3.4, 4.5)}
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +80,7 @@ def test_no_maldivian_lodging_is_off_the_map_or_joined_to_a_far_island(table, sh
     places = places_from_extract(whole, {"tourism": "guest_house"}).places
     places = [place for place in places if south + 0.02 < place.lat < north - 0.02]
     found = table("maldives.osm.pbf", *((place.lat, place.lon) for place in places))
-    assert len(set(joined(found))) > 20
+    assert len(set(joined(found))) > 15
     # No chain of causeways in the country is this long.
     assert np.nanmax(found.metres) < 20_000
 

@@ -9,6 +9,7 @@ from geodata.errors import InputError, ServiceError
 from geodata.services import Services
 from pipeline import plan_trip, steps
 from pipeline.trip import load_trip
+from routing import Impossible
 from tests.geodata.osm_builder import OsmBuilder, lat_lon
 from tests.pipeline.trips import order, planned, singgah, steps_of, warned, write_trip
 
@@ -146,3 +147,28 @@ def test_a_fee_in_another_currency_than_the_trip_s_is_warned_of(tmp_path):
     places = "id,kind,lat,lon,fee\nhome,depot,-7.8,110.4,\na,stop,-7.81,110.4,$5"
     path = write_trip(tmp_path, places, roads="estimate", currency="IDR")
     assert warned(planned(path), "not IDR")
+
+
+def half_matrix_trip(folder, gap):
+    (folder / "half.csv").write_text(f"id,h,a,b\nh,0,5,6\na,{gap},0,7\nb,{gap},{gap},0")
+    keys = {"matrices": {"minutes": "half.csv"}, "goals": [{"minimize": "travel_min"}]}
+    return write_trip(folder, "id,kind\nh,depot\na,stop\nb,stop", **keys)
+
+
+def test_half_a_matrix_is_named_in_the_plan_or_in_its_refusal(tmp_path):
+    assert warned(planned(half_matrix_trip(tmp_path, 0)), "one side of its diagonal")
+    with pytest.raises(Impossible, match="one side of its diagonal"):
+        planned(half_matrix_trip(tmp_path, ""))
+
+
+def test_a_walk_on_a_roadless_islet_is_not_said_to_follow_roads(tmp_path):
+    world = OsmBuilder()
+    world.town(0, 0)
+    world.outline(5000, 5000, 5500, 5500)
+    (tmp_path / "islet.osm").write_text(world.xml())
+    places = "id,kind,lat,lon\nhut,depot,{},{}\nreef,stop,{},{}".format(
+        *lat_lon(5100, 5100), *lat_lon(5400, 5400)
+    )
+    layers = plan_trip(write_trip(tmp_path, places, roads="islet.osm"), engine="exact").layers
+    own = [each["properties"] for each in layers["features"]]
+    assert [each["follows_roads"] for each in own if each["layer"] == "legs"] == [False, False]
