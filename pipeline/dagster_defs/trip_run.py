@@ -37,7 +37,7 @@ class TripRun:
         self._context = context
         self._builds: dict[Asset, Build] = {}
         self._outcome = "reused"
-        self.asset: Asset = context.asset_key.path[-1]  # type: ignore[assignment]
+        self.asset: Asset = context.asset_key.path[-1]
         self.key = context.partition_key
         self.options: RunOptions = context.resources.singgah_options
         self.store: OutputStore = context.resources.singgah_store
