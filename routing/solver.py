@@ -44,7 +44,7 @@ def solve(
     from routing import explain
 
     budget = make_budget(seconds, iterations, seed, threads, progress)
-    explain.screen(problem)
+    explain.screen(problem, budget)
     outcome, used, budget = interruptible(lambda: find(problem, budget, engine), budget)
     if outcome.impossible:
         raise interruptible(lambda: explain.diagnose(problem, budget), budget)

@@ -2,16 +2,21 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from routing.search import shares, stages
 from routing.search.chain import Found, Rows, is_valid
 from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES, VISIT, Table
+from routing.search.recombine import Hopeless, recombine
 from routing.search.stages import Stage
 from routing.search.team import Team
 
 _STOPS_AT_ONCE = 500
+_RECOMBINING_SHARE = 0.1
+_BETWEEN_RECOMBINATIONS = 0.35
+_LONGEST_RECOMBINATION = 3.0
 _CALIBRATION = 300
 _ITERATIONS_A_STOP_BETWEEN_MERGES = 10
 
@@ -30,40 +35,83 @@ def first_plan(team: Team, hint: Rows | None) -> Found:
 
 def improve(team: Team, best: Found) -> Found:
     """A large problem gets one round; a small one starts again from the best plan many times."""
-    floors = stages.floors(team.tables)
-    while team.used() < 1 and stages.next_stage(team.tables, best.rank, floors, RULES):
-        best = min(best, _round(team, best, floors), key=lambda found: found.rank)
+    tables, floors = team.tables, stages.floors(team.tables)
+    pace = stages.Pace(tables, team.random, team.budget)
+    while team.used() < 1 and stages.next_stage(tables, best.rank, floors, RULES):
+        first = team.iterations
+        best = min(best, _round(team, best, floors, pace), key=lambda found: found.rank)
+        pace.count(team.iterations - first)
     return best
 
 
-def _round(team: Team, found: Found, floors: list[float]) -> Found:
+def _round(team: Team, found: Found, floors: list[float], pace: stages.Pace) -> Found:
     tables, level = team.tables, RULES
+    length = pace.next_round(found.rows)
     while team.used() < 1 and (stage := stages.next_stage(tables, found.rank, floors, level)):
         until = team.used() + (1 - team.used()) * stage.share
-        most = math.ceil(stages.longest_round(tables) * stage.share)
+        most = math.ceil(length * stage.share)
         if stages.counts_vehicles(tables, stage.level):
             found = _shed_vehicles(team, found, floors, stage.level, until, most // 2)
             until = team.used() + (until - team.used()) / 2
-        found = _anneal(team, found, floors, stage, until, most)
+        if stage.level == FIRST_LEVEL and pace.recombines:
+            found = _anneal_and_recombine(team, found, floors, stage, until, most, pace)
+        else:
+            found = _anneal(team, found, floors, stage, until, most, pace.heat)
         if not is_valid(found.rank):
             break
         level = stage.level + 1
     return found
 
 
+def _anneal_and_recombine(
+    team: Team,
+    best: Found,
+    floors: list[float],
+    stage: Stage,
+    until: float,
+    most: int,
+    pace: stages.Pace,
+) -> Found:
+    """As `_anneal`, with the pooled routes recombined now and then, and just before the end."""
+    last_call = until * (1 - _RECOMBINING_SHARE)
+    if team.used() < last_call:
+        best = _anneal(team, best, floors, stage, last_call, most, pace.heat, pooling=True)
+        due = team.used() >= min(last_call, pace.recombined_at + _BETWEEN_RECOMBINATIONS)
+        if due and not team.budget.stop.is_set():
+            pace.recombined_at = team.used()
+            seconds = min(team.budget.seconds_left, _RECOMBINING_SHARE * team.budget.seconds) / 2
+            limit = None if team.budget.iterations else min(seconds, _LONGEST_RECOMBINATION)
+            try:
+                team.chains[0].load(recombine(team.tables, team.chains, best, limit) or best.rows)
+            except Hopeless:
+                pace.recombines = False
+            best = team.best(best)
+    if team.used() >= last_call:
+        best = _anneal(team, best, floors, stage, until, most, stages.polishing_heat)
+    return best
+
+
 def _anneal(
-    team: Team, best: Found, floors: list[float], stage: Stage, until: float, most: int
+    team: Team,
+    best: Found,
+    floors: list[float],
+    stage: Stage,
+    until: float,
+    most: int,
+    heat: Callable[[float], tuple[float, float]],
+    pooling: bool = False,
 ) -> Found:
     """Cool from hot to cold by `until` of the budget, or in `most` iterations if that is sooner."""
     tables, chains = team.tables, team.chains
     for chain in chains:
         stages.steer(tables, chain, stage.level)
+        chain.state.run["pooling"] = pooling
         chain.load(best.rows)
     began, first = team.used(), team.iterations
     steps = _usual_steps(team, min(_CALIBRATION, most // 10 + 1), until)
     steps[: stage.level] = 0
-    pace = (team.iterations - first) / max(team.used() - began, 1e-9)
-    hot, cold = stages.temperatures(tables, stage, min(most, pace * (until - began)), team.random)
+    rate = (team.iterations - first) / max(team.used() - began, 1e-9)
+    hot, cold = heat(min(most, rate * (until - began)))
     pruning = stages.pruning_level(tables, stage.level)
     sharing = is_valid(best.rank) and shares.can_share(tables, best.rows, len(chains))
     owners, merge_at = None, team.iterations
@@ -83,7 +131,11 @@ def _anneal(
     best = team.best(best)
     if owners:
         chains[0].load(shares.merge([chain.best().rows for chain in chains], owners))
-    return team.best(best)
+        best = team.best(best)
+    if pooling:
+        # Loading pools every route of a plan, also those that no recent iteration has touched.
+        chains[0].load(best.rows)
+    return best
 
 
 def _hand_out(team: Team, rows: Rows) -> shares.Owners | None:

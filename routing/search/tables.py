@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from routing.measures import END
 from routing.problem import ANYWHERE, FOREVER, Problem
 from routing.search import levels as measures
 from routing.search.fleet import describe_crossings, describe_fleet
@@ -23,8 +24,8 @@ from routing.search.levels import base, describe_levels
 from routing.search.sites import describe_sites
 
 TUNING = {
-    "neighbours": 20,
-    "full_scan": 100,
+    "neighbours": 12,
+    "full_scan": 50,
     "candidates": 40,
     "reroute_credit": 3000,
     "removed": 10.0,
@@ -37,8 +38,15 @@ TUNING = {
     "splice": 0.2,
     "change_vehicle": 0.1,
     "optimism": 0.3,
-    "fickleness": 1.0,
+    "fickleness": 2.0,
+    "tails": 0.1,
+    "newcomer": 0.15,
+    "by_time": 0.5,
+    "impatience": 0.5,
+    "choosy": 0.7,
 }
+_POOLED_STOPS = 30, 300
+_POOLED_ROUTES, _POOLED_NODES = 2**16, 2**21
 _MOST_LABELS = 200_000
 _MOST_BOATS_A_DAY = 12
 
@@ -129,6 +137,7 @@ class Tables:
             trades=any(len(level.terms) > 1 for level in problem.levels),
             windows=windows,
             untimed=not windows,
+            pools=self._routes_combine(),
             sparse=not problem.sailings and self._roads_are_sparse(),
             one_region=rules.one_region_a_day,
             late_boats=rules.late_boats,
@@ -140,6 +149,15 @@ class Tables:
             wild=min(0.5, (6 / max(len(stops), 1)) ** 2 * (1 if mispriced else 0.25))
             * (len(stops) < 60),
         )
+
+    def _routes_combine(self) -> bool:
+        """Whether the first level is a sum over routes, of a size for set partitioning."""
+        problem, goals = self.problem, [goal for goal, _ in self.problem.levels[0].terms]
+        tied = any(goal.hard for goal in problem.goals) or problem.rules.days_per_region is not None
+        tied |= any(v.required for v in problem.vehicles) or any(s.order for s in problem.stops)
+        adds = all(g.target is None and not g.per and g.measure not in ("days", END) for g in goals)
+        sized = _POOLED_STOPS[0] <= len(problem.stops) <= _POOLED_STOPS[1]
+        return adds and sized and not tied and len(problem.vehicles) > 1
 
     def _roads_are_sparse(self) -> bool:
         """Whether some place can be reached by way of another, but not directly."""
@@ -242,12 +260,14 @@ class Tables:
             best_nodes=nodes.copy(),
             best_vehicles=fleet.vehicles.copy(),
             newer_than_best=np.zeros(count, np.bool_),
+            pool=np.zeros(_POOLED_ROUTES * facts["pools"], layout.POOLED),
+            pool_nodes=np.zeros((_POOLED_NODES * facts["pools"], 2), np.int32),
             touched=integers(count),
             active=integers(count),
             spares=integers(count + 1),
             scars=integers(16),
             effects=np.zeros((2, width)),
-            loose=integers(stops),
+            loose=integers(2 * stops),
             loosened=integers(stops),
             keys=np.zeros(size + 1),
             cuts=integers(256),

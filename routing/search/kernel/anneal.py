@@ -6,6 +6,7 @@ from routing.search.kernel.chance import below, exponential, uniform
 from routing.search.kernel.jit import by_reference, compiled, entry_point
 from routing.search.kernel.layout import (
     FAULTS,
+    FIRST_LEVEL,
     GREEDY,
     HARD_GOALS,
     NIGHT,
@@ -29,6 +30,7 @@ from routing.search.kernel.links import (
     touch,
     undo,
 )
+from routing.search.kernel.pool import pool_touched
 from routing.search.kernel.rank import (
     BEST,
     CURRENT,
@@ -48,7 +50,7 @@ from routing.search.kernel.ruin import (
     remove_strings,
     repair,
 )
-from routing.search.kernel.splice import change_vehicle, splice
+from routing.search.kernel.splice import change_vehicle, splice, swap_tails
 
 LOAD, COMPLETE, IMPROVE = range(3)
 
@@ -99,7 +101,12 @@ def _choose_manner(state: State, improving: bool) -> None:
         run.compared = 1 + int(uniform(state) ** 3 * OFFERS)
     run.bold = improving and uniform(state) < (0.1 if run.style == GREEDY else 0.5)
     run.discount = 1.0 if uniform(state) > state.tuning.optimism else 1e-3 + uniform(state)
-    run.fixed_share = 1.0 if uniform(state) < 0.8 else uniform(state)
+    # One stop seldom pays for a new route that a few more would justify.
+    run.newcomer = uniform(state) ** 2 if uniform(state) < state.tuning.newcomer else 1.0
+    run.impatience = run.pickiness = 0.0
+    if improving and run.collecting:
+        run.impatience = state.prices.drive * (uniform(state) < state.tuning.impatience)
+        run.pickiness = 2 * uniform(state) * (uniform(state) < state.tuning.choosy)
     for level in state.levels:
         level.allowance = level.temperature * exponential(state) if level.temperature > 0 else 0.0
     run.prunes = improving and run.pruning_level != NONE and run.style == GREEDY
@@ -143,6 +150,7 @@ def _loosen_absent(state: State, count: int) -> None:
 @compiled
 def _ruin(state: State) -> bool:
     run, facts = state.run, state.facts
+    one_day = facts.days == 1 and not len(state.sailings)
     run.seed_stop = choose_seed(state) if facts.stops else NONE
     # Rerouting costs many iterations' work, so it runs up a debt that the others pay off.
     credit = state.tuning.reroute_credit * (10 if state.ranks[CURRENT, RULES] > 0 else 1)
@@ -156,8 +164,11 @@ def _ruin(state: State) -> bool:
     elif facts.wild and uniform(state) < (facts.wild / 2 if run.style == GREEDY else 0.7):
         remove_scattered(state)
     elif facts.stops:
-        remove_strings(state)
-    if facts.days == 1 and not len(state.sailings):
+        if one_day and uniform(state) < state.tuning.tails:
+            swap_tails(state)
+        if not run.touched or uniform(state) < 0.5:
+            remove_strings(state)
+    if one_day:
         if uniform(state) < state.tuning.splice:
             splice(state)
         if len(state.models) > 1 and uniform(state) < state.tuning.change_vehicle:
@@ -217,7 +228,10 @@ def _absence_change(state: State) -> int:
 @compiled
 def _keep(state: State, as_best: bool) -> None:
     keep(state)
+    changed = as_best or state.ranks[TRIAL, FIRST_LEVEL] != state.ranks[CURRENT, FIRST_LEVEL]
     copy_rank(state, TRIAL, CURRENT)
+    if state.run.pooling and changed and state.ranks[CURRENT, RULES] == 0:
+        pool_touched(state)
     state.run.faults = int(state.total[FAULTS])
     if as_best or better(state.ranks[CURRENT], state.ranks[BEST]):
         copy_rank(state, CURRENT, BEST)

@@ -38,8 +38,11 @@ _DAYS_TRIED = 6
 
 
 @compiled
-def place_quickly(state: State, stop: int) -> None:
-    """Take the cheapest offer. For problems whose offers are sure to fit and are truly priced."""
+def place_quickly(state: State, stop: int, pickiness: float) -> None:
+    """Take the cheapest offer. For problems whose offers are sure to fit and are truly priced.
+
+    An optional stop that is worth too little for the time it takes goes to the back of the queue.
+    """
     optional = not state.sites[stop].required
     if optional:
         _own_effects(state, stop)
@@ -54,6 +57,11 @@ def place_quickly(state: State, stop: int) -> None:
         _own_effects(state, stop)
         _way_effects(state, stop, offer.after)
         if optional and not _gains(state, state.run.discount):
+            return
+        time = state.sites[stop].duration + state.effects[_WAY, ROAD_MIN]
+        if optional and state.sites[stop].worth * state.usual.stop_time < pickiness * time:
+            state.loose[state.run.loose] = stop
+            state.run.loose += 1
             return
         for term in state.terms:
             term.running += state.effects[_OWN, term.column] + state.effects[_WAY, term.column]

@@ -104,6 +104,7 @@ CLOCK = _record(large="free_at idle_since departure served")
 TASK = _record(large="node leg drive deadline duration rest arrive begin paused")
 BREAK_LABEL = _record(large="time arrive begin had paused")
 OFFER = _record(small="after depot", flags="reload_first", real="price")
+POOLED = _record(small="model first length", large="key", real="price plan")
 LABEL = _record(
     small="time place day parent kind item region origin far since",
     flags="alive under_way",
@@ -123,7 +124,7 @@ FACTS = _record(
     flags="""
         incremental loads_vary spans timed careful mispriced scoped skeleton reloads optional
         targets trades windows one_region late_boats restricted pairs untimed day_rules stays
-        sparse
+        sparse pools
     """,
     real="wild",
 )
@@ -131,16 +132,16 @@ TUNING = _record(
     large="neighbours full_scan candidates reroute_credit",
     real="""
         removed longest_string large repeats split split_stop blink splice change_vehicle
-        optimism fickleness
+        optimism fickleness tails newcomer by_time impatience choosy
     """,
 )
 RUN = _record(
     large="""
         stamp mark ban cursor touched loose cuts offers active spares strings labels faults
-        style width compared seed_stop pruning_level debt last_day salt
+        style width compared seed_stop pruning_level debt last_day salt pooled
     """,
-    flags="listed prunes careful bold bridges shaky calibrating",
-    real="allowance discount fixed_share whim whim_offset time_price",
+    flags="listed prunes careful bold bridges shaky calibrating collecting pooling",
+    real="allowance discount newcomer impatience pickiness whim whim_offset time_price",
 )
 
 
@@ -193,6 +194,8 @@ class State(NamedTuple):
     best_nodes: Table
     best_vehicles: Table
     newer_than_best: Table
+    pool: Table
+    pool_nodes: Table
 
     # Scratch space.
     touched: Table

@@ -100,6 +100,8 @@ def _count(state: State, at: int, change: int) -> None:
     if node.kind == VISIT:
         if vehicle.stops == 0 or vehicle.stops + change == 0:
             state.run.listed = False
+        if vehicle.stops == 0:
+            state.run.newcomer = 1.0
         vehicle.stops += change
         state.nodes[node.head].day_stops += change
         state.nodes[node.trip].room -= change * state.sites[at].demand

@@ -66,7 +66,7 @@ def price_positions(state: State, stop: int, count: int) -> None:
         if tolled:
             price += per_cost * (_tolls(state, vehicle, before, site.place, after) - after.toll)
         if before.head == at and before.day_stops == 0:
-            price += _opening_price(state, vehicle)
+            price = _opening_price(state, vehicle, price)
         if after.gap:
             price -= _BRIDGE
         if not plain:
@@ -74,10 +74,11 @@ def price_positions(state: State, stop: int, count: int) -> None:
             if price < limit:
                 limit = _offer(state, at, NONE, False, price)
         elif price < limit:
-            begin = before.leave + way_in.time
-            begin = first_begin(state, stop, begin) if several else max(begin, opens)
+            arrive = before.leave + way_in.time
+            begin = first_begin(state, stop, arrive) if several else max(arrive, opens)
+            price += run.impatience * (begin - arrive)
             in_time = begin <= closes and begin + duration + way_out.time <= after.latest
-            if in_time and nodes[before.trip].room >= demand:
+            if in_time and price < limit and nodes[before.trip].room >= demand:
                 limit = _offer(state, at, NONE, False, price)
     for slot in range(count if facts.reloads and site.source == NONE else 0):
         limit = _offer_reloads(state, stop, state.positions[slot], limit)
@@ -91,16 +92,16 @@ def _tolls(state: State, vehicle: Record, before: Record, place: int, after: Rec
 
 
 @compiled
-def _opening_price(state: State, vehicle: Record) -> float:
-    """What it costs to put a day, or a whole vehicle, into use."""
+def _opening_price(state: State, vehicle: Record, price: float) -> float:
+    """The price of a position that puts a day, or a whole vehicle, into use."""
     prices = state.prices
-    price = prices.trip + prices.day_cost * state.models[vehicle.model].day_cost
+    price += prices.trip + prices.day_cost * state.models[vehicle.model].day_cost
     if state.capacity[vehicle.model, 0] < UNLIMITED:
         price += prices.spare * state.capacity[vehicle.model, 0]
     if vehicle.stops or vehicle.required:
         return price
     idle_way = road_price(state, vehicle, vehicle.drive, vehicle.distance, vehicle.toll)
-    return price * state.run.fixed_share + prices.vehicle + idle_way
+    return (price + idle_way) * state.run.newcomer + prices.vehicle
 
 
 @compiled

@@ -1,7 +1,16 @@
 """List the positions worth pricing for a stop."""
 
 from routing.search.kernel.jit import compiled
-from routing.search.kernel.layout import DEMAND, HORIZON, NONE, ON_BOARD, RECKLESS, Record, State
+from routing.search.kernel.layout import (
+    DEMAND,
+    GREEDY,
+    HORIZON,
+    NONE,
+    ON_BOARD,
+    RECKLESS,
+    Record,
+    State,
+)
 
 
 @compiled
@@ -25,19 +34,27 @@ def _may_serve(state: State, vehicle: Record, site: Record) -> bool:
 
 
 @compiled
+def _least_delay(state: State, site: Record) -> int:
+    """By how much an optional stop delays the next, unless the way by it is a short cut."""
+    hopeful = site.required or site.stays or state.run.style != GREEDY
+    return -HORIZON if hopeful else site.duration
+
+
+@compiled
 def list_all(state: State, site: Record) -> int:
     nodes, positions, count = state.nodes, state.positions, 0
     closes, done = site.closes, site.opens + (0 if site.stays else site.duration)
+    takes = _least_delay(state, site)
     if state.run.style == RECKLESS:
         closes, done = HORIZON, 0
     for slot in range(state.run.active):
         vehicle = state.vehicles[state.active[slot]]
         at = vehicle.start if _may_serve(state, vehicle, site) else vehicle.finish
         while at != vehicle.finish and nodes[at].free <= closes:
-            after = nodes[at].next
+            after = nodes[nodes[at].next]
             positions[count] = at
-            count += nodes[after].latest >= done
-            at = after
+            count += after.latest >= max(done, nodes[at].free + after.drive + takes)
+            at = nodes[at].next
     return count
 
 
@@ -46,19 +63,23 @@ def list_nearby(state: State, stop: int) -> int:
     """The positions beside the stop's likeliest neighbours, and at the ends of changed routes."""
     nodes, positions, marks, run = state.nodes, state.positions, state.marks, state.run
     site, count, wanted = state.sites[stop], 0, state.tuning.neighbours
-    closes, done = site.closes, site.opens + site.duration
+    closes, done = site.closes, site.opens + (0 if site.stays else site.duration)
     run.mark += 1
-    mark = run.mark
+    mark, takes = run.mark, _least_delay(state, site)
     for slot in range(state.partners.shape[1]):
         partner = state.partners[stop, slot]
         node = nodes[partner]
         if node.vehicle == NONE:
             continue
         if _may_serve(state, state.vehicles[node.vehicle], site):
-            if marks[partner] != mark and node.free <= closes:
+            after = nodes[node.next]
+            roomy = after.latest >= max(done, node.free + after.drive + takes)
+            if marks[partner] != mark and node.free <= closes and roomy:
                 marks[partner], positions[count] = mark, partner
                 count += 1
-            if marks[node.prev] != mark and node.latest >= done:
+            free = nodes[node.prev].free
+            roomy = node.latest >= max(done, free + node.drive + takes)
+            if marks[node.prev] != mark and free <= closes and roomy:
                 marks[node.prev], positions[count] = mark, node.prev
                 count += 1
         wanted -= 1

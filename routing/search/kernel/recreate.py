@@ -21,7 +21,9 @@ def recreate(state: State) -> bool:
         for term in state.terms:
             term.running = state.total[term.column]
     all_or_nothing = state.ranks[CURRENT, RULES] == 0
-    for slot in range(run.loose):
+    queued, slot = run.loose, NONE
+    while slot + 1 < run.loose:
+        slot += 1
         stop = state.loose[slot]
         if state.nodes[stop].vehicle != NONE or not state.sites[stop].leads:
             continue
@@ -31,7 +33,7 @@ def recreate(state: State) -> bool:
                 run.compared = OFFERS
             place_carefully(state, stop)
         else:
-            place_quickly(state, stop)
+            place_quickly(state, stop, run.pickiness * (slot < queued))
         if all_or_nothing and state.sites[stop].required and state.nodes[stop].vehicle == NONE:
             return False
         if run.prunes and all_or_nothing and _price_rise(state) > run.allowance:

@@ -48,8 +48,9 @@ def remove_strings(state: State) -> None:
     repeats = uniform(state) < (0.7 if routes < 3 else tuning.repeats)
     run.mark += 1
     run.strings = 0
-    for slot in range(state.near.shape[1]):
-        stop = state.near[run.seed_stop, slot]
+    near = state.partners if uniform(state) < tuning.by_time else state.near
+    for slot in range(near.shape[1]):
+        stop = near[run.seed_stop, slot]
         node = nodes[stop]
         if node.vehicle == NONE or state.foreign[stop]:
             continue

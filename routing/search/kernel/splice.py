@@ -4,11 +4,16 @@ Reinsertion moves a few stops at a time, so it cannot swap the long tails of two
 stretch around, or give a whole route to another kind of vehicle. These moves do.
 """
 
+import numpy as np
+
 from routing.search.kernel.chance import below, uniform
 from routing.search.kernel.jit import compiled
-from routing.search.kernel.layout import NONE, VISIT, State, Table
+from routing.search.kernel.layout import HUGE, NONE, VISIT, State, Table
 from routing.search.kernel.links import list_vehicles, touch
+from routing.search.kernel.rank import road_price
 from routing.search.kernel.slack import refresh
+
+_LOOKS = 12
 
 
 @compiled
@@ -28,6 +33,40 @@ def splice(state: State) -> None:
         _cross(state, one, other, True)
     elif _joins(state, one, other) and _joins(state, other, one):
         _cross(state, one, other, False)
+
+
+@compiled
+def swap_tails(state: State) -> None:
+    """Of many ways to swap tails around the seed, with an idle vehicle too, make the cheapest."""
+    list_vehicles(state)
+    nodes, run, width = state.nodes, state.run, min(_LOOKS, state.near.shape[1])
+    best, least = (NONE, NONE), HUGE
+    for _ in range(_LOOKS**2 // 2):
+        one = np.int64(state.near[run.seed_stop, below(state, width)])
+        other = np.int64(state.partners[one, below(state, width)])
+        if nodes[one].vehicle == NONE or nodes[other].vehicle == NONE or state.foreign[other]:
+            continue
+        if nodes[one].vehicle != nodes[other].vehicle:
+            other = np.int64(nodes[other].prev)
+        elif run.spares:
+            other = np.int64(state.vehicles[state.spares[below(state, run.spares)]].start)
+        else:
+            continue
+        if not state.foreign[one] and _joins(state, one, other) and _joins(state, other, one):
+            price = _rejoining_price(state, one, other) + _rejoining_price(state, other, one)
+            if price < least:
+                best, least = (one, other), price
+    if least < HUGE:
+        run.seed_stop = best[0]
+        _cross(state, best[0], best[1], False)
+
+
+@compiled
+def _rejoining_price(state: State, head: int, tail: int) -> float:
+    before, after = state.nodes[head], state.nodes[state.nodes[tail].next]
+    vehicle = state.vehicles[before.vehicle]
+    leg = state.legs[vehicle.roads + before.outward * state.facts.places + after.inward]
+    return road_price(state, vehicle, leg.time - after.drive, leg.distance - after.distance, 0)
 
 
 @compiled
@@ -120,7 +159,7 @@ def _cross(state: State, one: int, other: int, turned: bool) -> None:
     if turned:
         last = _append(state, last, second, other_cut, other_count, False)
     _close(state, other_index, last)
-    state.run.shaky = vehicle.model != other_vehicle.model or not state.facts.incremental
+    state.run.shaky |= vehicle.model != other_vehicle.model or not state.facts.incremental
 
 
 @compiled
@@ -141,4 +180,4 @@ def _rearrange(state: State, index: int, one: int, other: int, third: int) -> No
     else:
         last = _append(state, last, sequence, low, high, True)
     _close(state, index, _append(state, last, sequence, high, count, False))
-    state.run.shaky = not state.facts.incremental
+    state.run.shaky |= not state.facts.incremental

@@ -1,0 +1,131 @@
+import json
+import re
+
+import pytest
+
+from benchmarks import recheck
+from benchmarks.instances import FAMILIES, FLEETS, list_instances
+from geodata.errors import InputError
+from pipeline.benchmark_files import read_instance, solve_file
+from routing import Activity, evaluate
+
+# A depot and three customers on the corners of a 3 by 4 rectangle.
+SQUARE = """NAME : square
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 0
+3 3 4
+4 0 4
+DEMAND_SECTION
+1 0
+2 6
+3 4
+4 4
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+TOPTW = "1 1 2 1\n0 0\n0 0 0 0 0 0 0 0 12\n1 3 0 1 5 1 1 1 0 3\n2 0 4 1 7 1 1 1 0 4\n"
+OPHS = "4 1 2\n20\n10 10\n\n0 0 0\n0 12 0\n6 6 0\n3 3 5\n50 50 9\n-----\n"
+TSPHS = "2 2 10\n0 0 0\n1 8 0\n2 4 0 1\n3 10 0 1\n"
+
+
+def solved(tmp_path, text, format, routes=None):
+    (tmp_path / "instance").write_text(text)
+    return json.loads(
+        json.dumps(solve_file(tmp_path / "instance", format, routes, iterations=10**5))
+    )
+
+
+def places(plan, kind):
+    return [step["place"] for r in plan["routes"] for step in r["steps"] if step["type"] == kind]
+
+
+def test_a_capacity_splits_the_tour_and_ids_are_positions_from_0(tmp_path):
+    plan = solved(tmp_path, SQUARE.replace("\n", "\r\n"), "vrplib")
+    assert (plan["totals"]["km"], plan["totals"]["vehicles"]) == (18, 2)
+    assert sorted(places(plan, "visit")) == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(("routes", "score"), [(1, 7), (2, 12)])
+def test_a_window_bounds_the_start_of_service(tmp_path, routes, score):
+    assert solved(tmp_path, TOPTW, "toptw", routes)["totals"]["score"] == score
+
+
+def test_a_hotel_is_chosen_between_two_short_days(tmp_path):
+    plan = solved(tmp_path, OPHS, "ophs")
+    assert (places(plan, "visit"), places(plan, "night"), places(plan, "end")) == (
+        ["3"],
+        ["2"],
+        ["1"],
+    )
+
+
+def test_a_salesman_takes_the_fewest_days(tmp_path):
+    assert solved(tmp_path, TSPHS, "tsphs")["totals"]["days"] == 3
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        ("3 3 4", "3 three 4", "line 9: 'three'"),
+        ("4 0 4\n", "", "announces 4 nodes but lists 3"),
+        ("DEPOT_SECTION", "BACKHAUL_SECTION", "line 16: BACKHAUL is not supported"),
+        ("EUC_2D", "GEO", "EUC_2D"),
+        ("DIMENSION : 4\n", "", "no DIMENSION"),
+        (SQUARE, "", "empty"),
+    ],
+)
+def test_a_broken_file_is_named_with_its_fault(tmp_path, old, new, says):
+    (tmp_path / "bad.vrp").write_text(SQUARE.replace(old, new))
+    with pytest.raises(InputError, match=f"bad.vrp: .*{says}"):
+        read_instance(tmp_path / "bad.vrp", "vrplib")
+
+
+@pytest.mark.parametrize(
+    ("solution", "fault"),
+    [({0: [1, 2, 3]}, "capacity"), ({0: [1], 1: [2]}, "not served"), ({0: [1], 1: [1]}, "twice")],
+)
+def test_the_recheck_refuses_a_wrong_solution(tmp_path, solution, fault):
+    (tmp_path / "square.vrp").write_text(SQUARE)
+    with pytest.raises(recheck.Invalid, match=fault):
+        recheck.score("cvrp_x", tmp_path / "square.vrp", solution)
+
+
+@pytest.mark.parametrize("family", FLEETS)
+def test_the_published_solution_is_valid_and_scores_its_record_here_too(shared, family):
+    instance = list_instances(shared / "data/bench", family)[0]
+    lines = re.findall(r"Route #(\d+):(.*)", instance.path.with_suffix(".sol").read_text())
+    solution = {int(k) - 1: list(map(int, nodes.split())) for k, nodes in lines if nodes.strip()}
+    assert recheck.score(family, instance.path, solution) == pytest.approx(
+        instance.best_known, abs=0.02
+    )
+    problem = read_instance(instance.path, "vrplib")
+    steps = {stop.place: Activity("visit", n) for n, stop in enumerate(problem.stops)}
+    steps[0] = Activity("reload", 0)
+    plan = [[steps[node] for node in solution.get(n, [])] for n in range(len(problem.vehicles))]
+    evaluation = evaluate(problem, plan)
+    prizes = sum(stop.score for stop in problem.stops) / problem.scales.score
+    assert evaluation.valid
+    value = evaluation.rank[0] + (prizes if family == "pcvrptw" else 0)
+    assert float(value) == pytest.approx(instance.best_known, abs=0.02)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_short_search_passes_the_independent_recheck(shared, family):
+    instance = list_instances(shared / "data/bench", family)[1]
+    plan = solve_file(
+        instance.path, instance.format, instance.routes, iterations=3000, engine="search"
+    )
+    solution = {}
+    for route in plan["routes"]:
+        between = [int(s["place"]) for s in route["steps"] if s["type"] not in ("start", "end")]
+        solution.setdefault(int(route["vehicle"]) - 1, []).extend(between)
+    assert (
+        -0.01 < instance.gap(recheck.score(family, instance.path, solution, instance.routes)) < 40
+    )
