@@ -171,7 +171,7 @@ class _Attempt:
             self.changed.update(change)
             return None
         loss = self.effects.measured(journeys).loss
-        return ("goals", f"adding it would {loss}") if loss else None
+        return ("goals", f"adding it would {loss}") if loss else refusals.KEPT_AS_FOUND
 
     def _evaluate(self, change: Change) -> tuple[Evaluation, list[Journey], Change]:
         self.spent += self.work_per_try

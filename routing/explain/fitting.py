@@ -92,6 +92,8 @@ class Fitting:
         if slot.is_plain:
             self.joined_by_road |= np.isfinite(arrive - leave_by) & self.served_by(slot.vehicle)
             nearer = shortfall < self.least_shortfall
+            for _, barred in self._by_region(slot):
+                nearer &= ~barred
             self.least_shortfall[nearer], self.nearest_miss[nearer] = shortfall[nearer], number
         keys = np.full(len(stops), np.inf)
         if not len(fits := np.flatnonzero(shortfall <= 0)):
@@ -121,11 +123,8 @@ class Fitting:
         vehicle = self.problem.vehicles[slot.vehicle]
         roads = self.problem.roads[vehicle.roads]
         yield Hindrance.NO_ROOM, self.stops.too_heavy(slot.delivery_room, slot.pickup_room)[fits]
-        if rules.days_per_region is not None:
-            yield Hindrance.DAYS_PER_REGION, self._out_of_days(slot.day)[fits]
-        if route and rules.one_region_a_day and (today := self._regions_of(route)):
-            elsewhere = self.has_region[fits] & (self.regions[fits] != min(today))
-            yield Hindrance.ONE_REGION_A_DAY, elsewhere
+        for kind, barred in self._by_region(slot):
+            yield kind, barred[fits]
         if route is None or not slot.is_plain:
             return
         if rules.reach is not None:
@@ -141,6 +140,14 @@ class Fitting:
             yield Hindrance.MAX_DRIVE, route.totals["road_min"] + extra > vehicle.max_drive
             busy = route.totals["duration_min"] - route.totals["wait_min"]
             yield Hindrance.MAX_DUTY, busy + extra + self.stops.work[fits] > vehicle.max_duty
+
+    def _by_region(self, slot: Slot) -> Iterator[tuple[Hindrance, NDArray[np.bool_]]]:
+        """The stops that each rule about regions keeps off the slot's day."""
+        rules = self.problem.rules
+        if rules.days_per_region is not None:
+            yield Hindrance.DAYS_PER_REGION, self._out_of_days(slot.day)
+        if slot.route and rules.one_region_a_day and (today := self._regions_of(slot.route)):
+            yield Hindrance.ONE_REGION_A_DAY, self.has_region & (self.regions != min(today))
 
     def _regions_of(self, route: Route) -> set[str]:
         visits = (step.item for step in route.steps if step.kind == "visit")

@@ -19,6 +19,7 @@ ROUNDABOUT: Reason = (
     "goals",
     "it can be reached only by way of other stops, and no better plan that way was found",
 )
+KEPT_AS_FOUND: Reason = ("goals", "it could be added at no loss; this plan is shown as found")
 _OF_TIME = {"closed", "hours", "boat", "late_boat", "break", "days", "max_drive", "max_duty"}
 _OF_RULES = {"goal", "capacity", "one_region_a_day", "days_per_region", "reach", "max_distance"}
 
@@ -62,11 +63,12 @@ def hindered(problem: Problem, index: int, best: Option) -> Reason:
             f"no load that has the time has room left for its {words.load(problem, amount, unit)}; "
             f"{vehicle.id} has {words.load(problem, room, unit)} to spare"
         )
+    day = f"day {slot.day + 1}, which has time for it"
     fault = {
-        Hindrance.ONE_REGION_A_DAY: f"the days with time for it are not spent in {stop.region}",
+        Hindrance.ONE_REGION_A_DAY: f"{day}, is not spent in {stop.region}",
         Hindrance.DAYS_PER_REGION: f"{stop.region} has had its {rules.days_per_region} day(s)",
         Hindrance.REACH: f"it is over {words.minutes(problem, rules.reach or 0)} from both ends "
-        "of the days with time for it",
+        f"of {day}",
         Hindrance.MAX_DISTANCE: f"{vehicle.id} would drive over "
         f"{words.number(vehicle.max_distance / problem.scales.distance)} km in a day",
     }[hindrance]

@@ -200,3 +200,20 @@ def test_a_large_empty_plan_is_filled_repeatably(family):
     (plan, dropped), (again, same) = (account_for_dropped(problem, empty) for _ in range(2))
     check_plan(problem, plan)
     assert plan.totals["visits"] > 3 and (plan.itineraries, dropped) == (again.itineraries, same)
+
+
+@pytest.mark.parametrize("rules", [Rules(one_region_a_day=True), Rules(days_per_region=1)])
+def test_the_nearest_fit_is_on_a_day_that_the_region_rules_allow(rules):
+    stops = [
+        Stop("a", NEAR, duration=500, region="north"),
+        Stop("b", NEAR, duration=470, region="south"),
+        optional("c", NEAR, duration=100, region="north"),
+    ]
+    found, message = reason(trip(ROADS, stops, days=2, rules=rules), "v0 n-1 v1")
+    assert found == "time" and message.endswith("on day 1, is 40 min short")
+
+
+def test_a_plan_kept_as_it_is_does_not_deny_that_a_stop_fits():
+    problem = trip(ROADS, [Stop("a", FURTHER), optional("on the way", NEAR)])
+    _, dropped = account_for_dropped(problem, evaluate(problem, [steps("v0")]), improve=False)
+    assert dropped[0].message.startswith("it could be added at no loss")
