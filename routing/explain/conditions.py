@@ -43,6 +43,10 @@ class Condition(NamedTuple):
     stop: str | None = None
     """The stop that the condition requires."""
 
+    @property
+    def is_rule(self) -> bool:
+        return self.goal is None and self.stop is None
+
 
 def edited(problem: Problem, edits: Iterable[Edit]) -> Problem:
     """The problem after these edits, without its soft goals."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from routing.engine import Budget
 from routing.errors import Impossible
+from routing.exact.amounts import ingredients
 from routing.explain import screening, words
 from routing.explain.conditions import Condition, conditions, edited
 from routing.explain.remedies import eased_rules, has_plan, remedies
@@ -11,6 +12,7 @@ from routing.problem import Problem
 
 # Iterations do not run out as seconds do, so questions that use up their share are counted.
 _MOST_UNDECIDED = 6
+_RAISED_BY_RULES = {"wait_min", "layover_min", "duration_min", "days", "spare_capacity"}
 
 
 def screen(problem: Problem, budget: Budget | None = None) -> None:
@@ -29,24 +31,40 @@ def _advice(found: Sequence[str]) -> list[str]:
 
 def diagnose(problem: Problem, budget: Budget) -> Impossible:
     """The explanation of a problem that is known to have no plan."""
-    conflict, is_minimal = smallest_conflict(problem, conditions(problem), budget.share(0.55))
+    candidates = conditions(problem)
+    conflict, is_minimal = smallest_conflict(problem, candidates, budget.share(0.55))
+    kept: list[Condition] = []
+    if any(_may_need_rules(problem, condition) for condition in conflict):
+        kept = [condition for condition in candidates if condition.is_rule]
+        demands = [condition for condition in candidates if not condition.is_rule]
+        conflict, is_minimal = smallest_conflict(problem, demands, budget.share(0.55))
     span = "in one day" if problem.days == 1 else f"in {problem.days} days"
     parts = [condition.name for condition in reversed(conflict) if condition.stop is None]
     if stops := [condition.stop for condition in conflict if condition.stop is not None]:
         parts.insert(0, f"visiting {words.listing(stops)}")
     if len(parts) > 12:
         parts[11:] = [f"{len(parts) - 11} more rules"]
+    if kept:
+        span += ", with the trip's hours and limits"
     holds = "These cannot all hold" if len(conflict) > 1 else "This cannot hold"
     lines = ["No plan can keep the rules.", f"{holds} {span}: {'; '.join(parts)}."]
     if not is_minimal:
         lines.append("Time ran out before it was proven that each of them plays a part.")
     if budget.iterations and not is_minimal:
         budget = budget.share(0.1)
-    if found := remedies(problem, conflict, budget):
+    if found := remedies(problem, [*kept, *conflict], budget):
         lines += _advice(found)
     elif is_minimal and not budget.spent:
         lines.append("No single change among these was found to be enough.")
     return Impossible("\n".join(lines))
+
+
+def _may_need_rules(problem: Problem, condition: Condition) -> bool:
+    """Whether lifting a rule could be what defeats it, as when only an opening makes one wait."""
+    goal = condition.goal
+    if goal is None or not goal.counts_under:
+        return False
+    return not _RAISED_BY_RULES.isdisjoint(ingredients(problem, goal.measure.partition(".")[0]))
 
 
 def smallest_conflict(

@@ -55,7 +55,7 @@ def eased_rules(problem: Problem, budget: Budget) -> list[str]:
 
 
 def _rules(among: Sequence[Condition]) -> list[Condition]:
-    return [each for each in reversed(among) if each.goal is None and each.stop is None]
+    return [each for each in reversed(among) if each.is_rule]
 
 
 def _nearest_target(

@@ -136,3 +136,16 @@ def test_a_stop_out_of_reach_is_told_the_least_change_that_helps(vehicle, helps)
     sailings = [boat(1, 3, at("10:00"), at("11:00")), boat(3, 1, at("15:00"), at("16:00"))]
     with pytest.raises(Impossible, match=f"(?s)reef is required.*{helps}"):
         screen(trip(ROADS, [Stop("reef", 4)], [vehicle], sailings=sailings), plenty())
+
+
+def test_a_goal_that_only_the_openings_can_meet_is_not_blamed_alone():
+    stops = [
+        Stop("dawn", 1, openings=daily("08:00", "09:00"), required=False),
+        Stop("noon", 2, openings=daily("12:00", "13:00"), required=False),
+    ]
+    waits, short = Goal("at_least", "wait_min", 60, hard=True), Goal("at_most", "km", 30, hard=True)
+    assert best_plan(trip(ROADS, stops, goals=[waits]))
+    problem = trip(ROADS, stops, goals=[waits, short])
+    assert best_plan(problem) is None
+    conflict = str(diagnose(problem, plenty())).splitlines()[1]
+    assert str(waits) in conflict and str(short) in conflict
