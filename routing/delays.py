@@ -108,17 +108,23 @@ class _Replay:
         self.holds = np.ones((2, runs), bool)
 
     def day(self, day: Day, route: Route) -> Iterator[Connection]:
-        closes = self.problem.shift(self.problem.vehicles[route.vehicle], day.number)[1]
+        vehicle = self.problem.vehicles[route.vehicle]
+        closes = self.problem.shift(vehicle, day.number)[1]
         traffic = self.random.standard_normal(self.runs) * math.sqrt(_SHARED_BY_A_DAY)
         start = route.steps[0].leave
         time = np.repeat([[float(start)], [min(start, day.ready)]], self.runs, axis=1)
         steps, working = iter(route.steps[1:]), False
         for call in day.calls:
+            rested = 0
             while (step := next(steps)).kind == "break":
                 time = time + (step.leave - step.begin)
+                # Being early does not bring a break forward past the opening of its window.
+                rested = max(
+                    b.earliest + b.duration for b in vehicle.breaks if b.earliest <= step.begin
+                )
             own = self.random.standard_normal((2, self.runs))
             drive = traffic + own[0] * math.sqrt(1 - _SHARED_BY_A_DAY)
-            arrive = time + call.task.drive * self._factor(drive)
+            arrive = np.maximum(time + call.task.drive * self._factor(drive), rested)
             kind, deadline = _deadline(call, closes, working=working)
             if (late := arrive > deadline).any():
                 self.holds &= ~late
@@ -180,5 +186,7 @@ def _deadline(call: Call, closes: int, *, working: bool) -> tuple[Kind, int]:
     if call.kind in ("night", "end"):
         return "hours", min(task.deadline, closes if working else FOREVER)
     today = [last for first, last in task.begins if first <= task.deadline]
-    # Running past the hours is counted where the day ends.
-    return "closing", today[-1] if today and today[-1] <= task.deadline else FOREVER
+    if today and today[-1] <= task.deadline:
+        return "closing", today[-1]
+    # Running past the hours is counted where the day ends, but a stay need only begin in them.
+    return "hours", task.deadline if task.rest else FOREVER

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import pytest
 
-from routing import BadProblem, Stop, evaluate
+from routing import BadProblem, Break, Lodging, Stop, evaluate
 from routing.delays import simulate_delays
 from tests.routing.builders import along, at, boat, car, daily, steps, trip
 from tests.routing.enumeration import valid_plans
@@ -79,3 +79,22 @@ def test_without_delays_every_valid_plan_holds(family):
 def test_a_negative_spread_is_refused():
     with pytest.raises(BadProblem, match="spread"):
         simulate_delays(*to_the_boat(), spread=-1)
+
+
+def test_reaching_a_stay_after_the_hours_is_a_miss():
+    camp = Stop("camp", 1, duration=600, stays_over=True)
+    problem = trip(along(0, 300), [camp], [car(2, end=1)], days=2, lodgings=[Lodging(1)])
+    plan = evaluate(problem, [steps("v0 n0")])
+    assert plan.valid
+    delays = simulate_delays(problem, plan)
+    assert 0.4 < delays.chance < 0.7
+    assert (delays.weakest.kind, delays.weakest.slack_min) == ("hours", 0)
+
+
+def test_a_break_that_is_waited_for_is_not_taken_early():
+    stops = [Stop("a", 1, openings=daily("08:00", "08:30")), Stop("b", 1, duration=280)]
+    lunch = Break(0, at("12:00"), at("12:00"), 60)
+    problem = trip(along(0, 10), stops, [car(breaks=[lunch])])
+    plan = evaluate(problem, [steps("v0 v1")])
+    assert plan.valid and plan.routes[0].steps[-1].arrive == at("18:00")
+    assert simulate_delays(problem, plan).chance_leaving_early < 0.7
