@@ -9,6 +9,7 @@ from routing.goals import Goal
 from routing.plan import Plan
 from routing.problem import Problem
 from routing.solver import Engine, interruptible, make_budget
+from routing.tradeoffs.space import differs_from_axis
 from routing.tradeoffs.survey import Survey
 
 __all__ = ["Front", "tradeoffs"]
@@ -52,6 +53,12 @@ def tradeoffs(
         warnings.append("There is nothing to trade: that takes soft goals on two measures.")
     if not complete:
         warnings.append("These are the unbeaten plans among those found; there may be others.")
+    warnings += [
+        f"Plans are compared on {goal.measure} in all, which is not its sum per {goal.per}; "
+        f"a plan that is better for '{goal}' may be missing."
+        for goal in problem.goals
+        if differs_from_axis(goal, problem.days)
+    ]
     unbeaten = survey.unbeaten()
     signs = [-1 if axis.sense == "maximize" else 1 for axis in survey.axes]
     return Front(

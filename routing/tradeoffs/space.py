@@ -22,6 +22,14 @@ def axis_of(goal: Goal) -> Goal:
     return axis if goal.counts_over else replace(axis, sense="maximize")
 
 
+def differs_from_axis(goal: Goal, days: int) -> bool:
+    """Whether the goal adds up parts whose sum is not the total that stands for it."""
+    if days == 1 or goal.per is None or axis_of(goal).per is not None:
+        return False
+    spans_nights = goal.measure == "duration_min" and goal.per != "vehicle"
+    return spans_nights or goal.measure in ("vehicles", "days")
+
+
 def limits_on(axis: Goal, most: Fraction) -> Iterator[Goal]:
     """Goals that are all met just when the axis's miss is at most this."""
     if axis.counts_over:

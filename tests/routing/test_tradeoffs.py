@@ -40,6 +40,12 @@ def test_one_goal_has_nothing_to_trade():
     assert front.points == [(83.9,)] and "nothing to trade" in front.warnings[0]
 
 
+def test_an_axis_that_counts_the_nights_unlike_its_goal_is_pointed_out():
+    goals = [Goal("minimize", "duration_min", per="day"), Goal("minimize", "km")]
+    front = tradeoffs(trip(along(0, 10), [Stop("a", 1)], days=2, goals=goals), engine="exact")
+    assert len(front.warnings) == 1 and "not its sum per day" in front.warnings[0]
+
+
 def test_a_plan_keeps_its_place_on_the_front_and_says_why_it_stops_there():
     stops = [Stop(str(place), place, required=False) for place in (1, 2)]
     goals = [Goal("maximize", "visits"), Goal("minimize", "km")]
