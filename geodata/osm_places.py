@@ -15,7 +15,7 @@ from geodata.osm.tags import TagChoice, is_wanted, kind_and_minutes, wanted_valu
 from geodata.places import PlaceTable, places_from_rows
 from geodata.services import Services
 from geodata.services.nominatim import search
-from geodata.services.overpass import Box, ask, quoted
+from geodata.services.overpass import Box, ask_features
 
 __all__ = ["places_from_extract", "places_in_area"]
 
@@ -37,15 +37,10 @@ def places_in_area(area: str, tags: TagChoice, services: Services) -> PlaceTable
     """The same, inside the outline that Nominatim has for `area`, fetched from Overpass."""
     wanted = wanted_values(tags)
     outline, warnings = _outline(area, services)
-    west, south, east, north = outline.bounds
-    filters = [
-        f"[{quoted(key)}={quoted(value)}]" if values else f"[{quoted(key)}]"
-        for key, values in wanted.items()
-        for value in values or [""]
-    ]
-    union = "".join(f"nwr{each}{Box(south, west, north, east)};" for each in filters)
     what = f"the places with {_show(wanted)} in '{area}'"
-    data, stale = ask(f"({union});(._;>;);out body;", what, "Check the tags' spelling.", services)
+    if_empty = "Check the tags' spelling."
+    data, stale = ask_features(Box(*outline.bounds), wanted, what, if_empty, services)
+    # OSMnx's own features would lack every relation but multipolygons and boundaries.
     found = [each for each in _find(parse_overpass(data), wanted) if outline.intersects(each[2])]
     if not found:
         raise InputError(f"OpenStreetMap has no place with {_show(wanted)} in '{area}'.")

@@ -1,4 +1,4 @@
-"""Fetching the roads that a set of places needs, in one request, so that it is whole or absent."""
+"""Fetching the roads that a set of places needs."""
 
 import gzip
 import hashlib
@@ -14,7 +14,7 @@ from geodata.roads.diagnosis import misplaced
 from geodata.roads.model import RoadPoint, RoadSource
 from geodata.roads.sphere import METRES_PER_DEGREE, Positions, metres_between, positions_of
 from geodata.services import Services
-from geodata.services.overpass import Box, ask
+from geodata.services.overpass import Box, Ways, ask_roads
 
 _FILE = "roads.json.gz"
 # Boxes follow this grid, so that nudging a place does not fetch everything again.
@@ -25,6 +25,15 @@ _ALL_ROADS_SQUARE_KM = 900
 _MOST_DETAIL_SQUARE_KM = 5000
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _THROUGH_ROADS = ((25_000, (*_MAIN, "unclassified")), (250_000, _MAIN))
+# OSMnx's ready-made filters drop squares and platforms, and OSRM's profile decides on access.
+# Ferries are never driven on, but they tell an island from a loose piece of road.
+_EVERYTHING = (
+    '["highway"]',
+    '["man_made"="pier"]',
+    '["natural"="coastline"]',
+    '["route"="ferry"]',
+    '["place"~"^(island|islet)$"]',
+)
 _USE_A_FILE = "Download an .osm.pbf extract of the region and name it under 'roads'."
 
 
@@ -33,12 +42,12 @@ def download_roads(points: Sequence[RoadPoint], services: Services) -> RoadSourc
     points = [point for index, point in enumerate(points) if index not in mistakes]
     if not points:
         raise InputError("'roads: auto' needs at least one place with coordinates.")
-    statements, notes = _query(points)
+    choices, notes = _choose_ways(points)
     what = f"the roads around {points[0].id}"
     if len(points) > 1:
         what += f" and {len(points) - 1} more"
     if_empty = "Are the places at sea, or their lat and lon swapped?"
-    data, warnings = ask(statements, what, if_empty, services)
+    data, warnings = ask_roads(choices, what, if_empty, services)
 
     def build(folder: Path) -> None:
         (folder / _FILE).write_bytes(gzip.compress(data, compresslevel=3, mtime=0))
@@ -49,14 +58,14 @@ def download_roads(points: Sequence[RoadPoint], services: Services) -> RoadSourc
     return RoadSource("file", name, file_digest(path), str(path), notes + warnings)
 
 
-def _query(points: Sequence[RoadPoint]) -> tuple[str, tuple[str, ...]]:
+def _choose_ways(points: Sequence[RoadPoint]) -> tuple[list[Ways], tuple[str, ...]]:
     positions = positions_of(points)
     low, high = positions.min(axis=0), positions.max(axis=0)
     margin = max(_LEAST_MARGIN_METRES, 0.2 * float(metres_between(low, high)))
     whole = _box(*_cells(low, high, margin))
     area = _square_km(whole)
     if area <= _ALL_ROADS_SQUARE_KM:
-        return _with_nodes_and_turns(_everything_in(whole)), ()
+        return [Ways(whole, _EVERYTHING)], ()
 
     classes = next((names for most, names in _THROUGH_ROADS if area <= most), None)
     if classes is None:
@@ -72,22 +81,12 @@ def _query(points: Sequence[RoadPoint]) -> tuple[str, tuple[str, ...]]:
             f"The places need every street of {detail:,.0f} km², and 'roads: auto' fetches at "
             f"most {_MOST_DETAIL_SQUARE_KM:,} km² of those. {_USE_A_FILE}"
         )
-    ways = f'way["highway"~"^({"|".join(classes)})(_link)?$"]{whole};'
+    through = Ways(whole, [f'["highway"~"^({"|".join(classes)})(_link)?$"]'])
     note = (
         f"The places are far apart, so beyond {_DETAIL_MARGIN_METRES / 1000:g} km from each, only "
         f"roads of class {classes[-1]} and above were fetched. A map file would have them all."
     )
-    return _with_nodes_and_turns(ways + "".join(map(_everything_in, details))), (note,)
-
-
-def _everything_in(box: Box) -> str:
-    """Ferries are never driven on, but they tell an island from a loose piece of road."""
-    kinds = ('"highway"', '"man_made"="pier"', '"natural"="coastline"', '"route"="ferry"')
-    return "".join(f"way[{kind}]{box};" for kind in (*kinds, '"place"~"^(island|islet)$"'))
-
-
-def _with_nodes_and_turns(ways: str) -> str:
-    return f'({ways})->.ways;(.ways;node(w.ways);rel(bw.ways)["type"~"^restriction"];);out body;'
+    return [through, *(Ways(box, _EVERYTHING) for box in details)], (note,)
 
 
 def _cells(low: Positions, high: Positions, margin_metres: float) -> tuple[int, int, int, int]:
@@ -101,7 +100,7 @@ def _cells(low: Positions, high: Positions, margin_metres: float) -> tuple[int, 
 
 def _box(*cells: int) -> Box:
     west, south, east, north = (line * _CELL_DEGREES for line in cells)
-    return Box(max(south, -90), max(west, -180), min(north, 90), min(east, 180))
+    return Box(max(west, -180), max(south, -90), min(east, 180), min(north, 90))
 
 
 def _detail_boxes(positions: Positions) -> list[Box]:

@@ -1,8 +1,4 @@
-"""Requests with a deadline and a bounded number of attempts.
-
-OSMnx's own are not used: they retry without limit, pass on partial replies, and replace the
-process's name resolution.
-"""
+"""Requests with a deadline and a bounded number of attempts."""
 
 import json
 import threading

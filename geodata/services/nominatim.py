@@ -1,15 +1,18 @@
-"""Searching Nominatim within its usage policy."""
+"""Searching Nominatim through OSMnx, within its usage policy."""
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from geodata.cache import content_key
+from geodata.services import through_osmnx
 from geodata.services.downloads import EmptyReplyError, download
 from geodata.services.http import Request, endpoint, fetch_json, host_of
 from geodata.services.pace import paced
 from geodata.services.settings import PUBLIC_NOMINATIM, Services
 
+_MOST_MATCHES = 10
 _ATTEMPT_SECONDS = 20
 _PUBLIC_PAUSE_SECONDS = 1
 _PUBLIC_SCHEDULED_PAUSE_SECONDS = 15
@@ -37,26 +40,23 @@ def search(
 ) -> tuple[list[Match], tuple[str, ...]]:
     """The matches, best first, and any warnings."""
     host = host_of(services.nominatim_url)
-    query = {"q": " ".join(text.split()), "format": "json", "limit": "10"}
-    query["polygon_geojson"] = str(int(outlines))
-    request = Request(
-        f"Nominatim at {host}",
-        endpoint(services.nominatim_url, "search"),
-        _ATTEMPT_SECONDS,
-        query=query,
-        turn=lambda: paced(services.cache, host, pause_seconds(services)),
-    )
+    name, url = f"Nominatim at {host}", endpoint(services.nominatim_url, "search")
+    words = " ".join(text.split())
 
     def read(reply: Any) -> bytes:
         if not _matches(reply):
-            raise EmptyReplyError(f"{request.name} has no match.")
+            raise EmptyReplyError(f"{name} has no match.")
         return json.dumps(reply).encode()
+
+    def send(query: dict[str, str]) -> bytes:
+        turn = partial(paced, services.cache, host, pause_seconds(services))
+        return fetch_json(Request(name, url, _ATTEMPT_SECONDS, query, turn=turn), services, read)
 
     def fetch() -> bytes:
         services.progress(f"Looking up '{text}'")
-        return fetch_json(request, services, read)
+        return through_osmnx.search(words, _MOST_MATCHES, outlines, send)
 
-    key = content_key(request.url, query)
+    key = content_key(url, words, outlines)
     try:
         data, warnings = download(key, f"the location of '{text}'", fetch, services)
     except EmptyReplyError:

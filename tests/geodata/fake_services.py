@@ -8,12 +8,15 @@ with FakeServices() as server:
 """
 
 import json
+import re
 import threading
 import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
+
+import shapely
 
 from geodata.services import Services
 
@@ -62,6 +65,13 @@ class FakeServices:
         """Settings that point here and do not pause."""
         urls = {"nominatim_url": self.url, "overpass_url": f"{self.url}/api"}
         return Services(**urls | {"nominatim_pause_seconds": 0, "retry_pause_seconds": 0} | changes)
+
+    def areas(self, way_filter):
+        """The polygons, in lon and lat, that Overpass was asked about with this filter."""
+        queries = "".join(seen.fields.get("data", "") for seen in self.seen)
+        found = re.findall(re.escape(way_filter) + r"\(poly:'([-\d. ]+)'\)", queries)
+        rings = [[float(number) for number in ring.split()] for ring in found]
+        return [shapely.Polygon(zip(ring[1::2], ring[::2], strict=True)) for ring in rings]
 
     def environment(self):
         return {"SINGGAH_NOMINATIM_URL": self.url, "SINGGAH_OVERPASS_URL": f"{self.url}/api"}

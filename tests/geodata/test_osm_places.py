@@ -80,7 +80,16 @@ def test_an_area_must_be_clear_and_have_an_outline(server):
 
 def test_tags_stay_text_in_the_query(server):
     places_in_area("Town", {"tourism": "hotel", "name": 'a"];out;\\'}, server.services())
-    assert r'nwr["name"="a\"];out;\\"](' in server.seen[-1].fields["data"]
+    assert r'node["name"="a\"];out;\\"](' in server.seen[-1].fields["data"]
+    places_in_area("Town", {"tourism": "hotel", "it's": "a\xa0b\r"}, server.services())
+    assert 'way["it\'s"="a\xa0b\\u000d"](' in server.seen[-1].fields["data"]
+
+
+def test_an_area_keeps_a_site_that_is_a_relation_of_points(server):
+    world = OsmBuilder()
+    world.relation(("node", world.node((0, 0)), ""), type="site", tourism="zoo", name="Zoo")
+    server.overpass = world.overpass()
+    assert [p.id for p in places_in_area("Town", TAGS, server.services()).places] == ["relation/1"]
 
 
 def test_real_replies_and_extracts(server, shared):

@@ -1,11 +1,11 @@
 """`roads: auto`, and through it how Overpass's faults are met."""
 
 import json
-import re
 from datetime import timedelta
 
 import numpy as np
 import pytest
+import shapely
 
 from geodata.errors import InputError, ServiceError
 from geodata.roads import RoadPoint, fetch_roads, open_roads
@@ -26,13 +26,8 @@ def server():
         yield server
 
 
-def boxes(server, tag):
-    found = re.findall(re.escape(tag) + r"\(([-\d.,]+)\)", server.seen[-1].fields["data"])
-    return [tuple(map(float, box.split(","))) for box in found]
-
-
-def is_covered(each, boxes):
-    return any(s <= each.lat <= n and w <= each.lon <= e for s, w, n, e in boxes)
+def is_covered(each, areas):
+    return shapely.intersects_xy(areas, each.lon, each.lat).any()
 
 
 def test_every_island_is_fetched_once_and_then_works_offline(server):
@@ -41,15 +36,15 @@ def test_every_island_is_fetched_once_and_then_works_offline(server):
     np.testing.assert_allclose(table.metres[[0, 2, 0], [1, 3, 2]], [400, 300, np.nan], rtol=0.01)
     (seen,) = server.seen
     assert "restriction" in seen.fields["data"] and seen.user_agent.startswith("Singgah/")
-    assert all(is_covered(each, boxes(server, '["natural"="coastline"]')) for each in POINTS)
+    assert all(is_covered(each, server.areas('["natural"="coastline"]')) for each in POINTS)
 
 
 def test_far_places_get_their_streets_and_only_main_roads_between(server):
     points, between = [point("a", 0, 0), point("b", 150_000, 80_000)], point("", 70_000, 40_000)
     source = fetch_roads("auto", points, server.services())
-    streets = boxes(server, '["highway"]')
+    streets = server.areas('["highway"]')
     assert all(is_covered(each, streets) for each in points) and not is_covered(between, streets)
-    assert is_covered(between, boxes(server, '(_link)?$"]'))
+    assert is_covered(between, server.areas('(_link)?$"]'))
     assert "tertiary and above" in source.warnings[0]
 
 
