@@ -3,7 +3,7 @@ BIN := .venv/bin
 .PHONY: example setup test lint constraints
 
 example: setup
-	$(BIN)/singgah plan examples/maluku/trip.yaml --out out
+	$(BIN)/singgah plan examples/maluku
 
 setup: .venv/installed
 
@@ -21,4 +21,4 @@ lint: setup
 	$(BIN)/lint-imports
 
 constraints: setup
-	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --no-header --no-annotate -o constraints.txt
+	UV_SYSTEM_CERTS=1 $(BIN)/uv pip compile --quiet pyproject.toml --all-extras --no-header --no-annotate -o constraints.txt

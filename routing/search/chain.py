@@ -8,7 +8,7 @@ import numpy as np
 from routing.plan import Activity, Itineraries
 from routing.search.kernel import anneal
 from routing.search.kernel.layout import HARD_GOALS, NIGHT, RELOAD, RULES, SAIL, VISIT, Table
-from routing.search.kernel.rank import BEST
+from routing.search.kernel.rank import BEST, CURRENT
 from routing.search.tables import Tables
 
 type Rows = list[tuple[int, int, int]]
@@ -45,6 +45,9 @@ class Chain:
 
     def rows(self) -> Rows:
         return _read(self.state.nodes, self.state.vehicles)
+
+    def current(self) -> Found:
+        return Found(tuple(self.state.ranks[CURRENT].tolist()), self.rows())
 
     def best(self) -> Found:
         return Found(self.best_rank, _read(self.state.best_nodes, self.state.best_vehicles))

@@ -44,8 +44,8 @@ def run(problem: Problem, budget: Budget, hint: Itineraries | None = None) -> Ou
     tables = Tables(problem)
     with ThreadPoolExecutor(budget.threads) as threads:
         team = Team(tables, budget, threads)
-        first = rounds.first_plan(team, None if hint is None else to_rows(tables, hint))
-        best = rounds.improve(team, first)
+        first, best = rounds.first_plan(team, None if hint is None else to_rows(tables, hint))
+        best = min(best, rounds.improve(team, first), key=lambda found: found.rank)
     if not is_valid(best.rank):
         return Outcome(hint)
     # A level that has reached its floor, such as a target that is met, needs no other proof.

@@ -21,7 +21,8 @@ _CALIBRATION = 300
 _ITERATIONS_A_STOP_BETWEEN_MERGES = 10
 
 
-def first_plan(team: Team, hint: Rows | None) -> Found:
+def first_plan(team: Team, hint: Rows | None) -> tuple[Found, Found]:
+    """A plan to start from, and the best so far. A hopeful start can be worse than staying home."""
     tables, chain = team.tables, team.chains[0]
     stages.steer(tables, chain, FIRST_LEVEL)
     chain.load(hint or [])
@@ -30,7 +31,7 @@ def first_plan(team: Team, hint: Rows | None) -> Found:
     for first in range(0, len(order) if hint is None else 0, _STOPS_AT_ONCE):
         if first == 0 or team.used() < 1:
             chain.complete(order[first : first + _STOPS_AT_ONCE])
-    return chain.best()
+    return chain.current(), chain.best()
 
 
 def improve(team: Team, best: Found) -> Found:

@@ -27,7 +27,7 @@ TUNING = {
     "neighbours": 12,
     "full_scan": 50,
     "candidates": 40,
-    "reroute_credit": 3000,
+    "reroute_credit": 10_000,
     "removed": 10.0,
     "longest_string": 10.0,
     "large": 0.1,
@@ -37,7 +37,7 @@ TUNING = {
     "blink": 0.01,
     "splice": 0.2,
     "change_vehicle": 0.1,
-    "optimism": 0.3,
+    "optimism": 0.8,
     "fickleness": 2.0,
     "tails": 0.1,
     "newcomer": 0.15,
@@ -82,6 +82,7 @@ class Tables:
         pickups = any(any(stop.pickup) for stop in problem.stops) or bool(problem.delivered_to)
         duty = any(vehicle.max_duty < FOREVER for vehicle in fleet)
         day_rules = duty or rules.one_region_a_day or rules.reach is not None
+        day_rules |= rules.days_per_region is not None
         day_rules |= any(min(v.max_drive, v.max_distance) < FOREVER for v in fleet)
         timed = duty or rules.wait_cost != 0 or bool(named & measures.OF_TIMES)
         spans = timed or stops["release"].any()
@@ -101,11 +102,9 @@ class Tables:
         careful |= len(self.fleet.breaks) > 0 or rules.days_per_region is not None
         careful |= reloads and (pickups or day_rules or timed)
         careful |= (timed and optional) or (duty and several_windows)
-        careful |= (
-            skeleton
-            and optional
-            and not named <= measures.OF_STOPS | {"km", "road_min", "travel_min"}
-        )
+        # A stop may bring a night with it, which only matters where something can outweigh a stop.
+        leading = {base(goal) for goal, _ in problem.levels[0].terms}
+        careful |= skeleton and optional and (targets or not leading <= measures.OF_STOPS)
         return record(
             layout.FACTS,
             stops=len(stops),
@@ -279,7 +278,7 @@ class Tables:
             offers=np.zeros(2 * layout.OFFERS, layout.OFFER),
             ranks=np.zeros((RANK_ROWS, len(levels.levels))),
             scope_starts=np.zeros(len(levels.terms)),
-            region_days=np.zeros((self.sites.regions, problem.days), np.bool_),
+            region_days=np.zeros((self.sites.regions, problem.days), np.int64),
             clock=record(layout.CLOCK),
             tasks=np.zeros(size, layout.TASK),
             break_labels=np.zeros((size + 1, day_breaks + 1), layout.BREAK_LABEL),

@@ -100,7 +100,11 @@ def _choose_manner(state: State, improving: bool) -> None:
     if facts.mispriced and (run.style == GREEDY or uniform(state) < 0.3):
         run.compared = 1 + int(uniform(state) ** 3 * OFFERS)
     run.bold = improving and uniform(state) < (0.1 if run.style == GREEDY else 0.5)
-    run.discount = 1.0 if uniform(state) > state.tuning.optimism else 1e-3 + uniform(state)
+    # The first plan takes all it can: dropping a poor stop is easier than finding a good cluster.
+    run.discount = 1e-3 + 0.99 * uniform(state) ** 2 * improving
+    if improving and uniform(state) > state.tuning.optimism:
+        run.discount = 1.0
+    run.blink = state.tuning.blink * improving
     # One stop seldom pays for a new route that a few more would justify.
     run.newcomer = uniform(state) ** 2 if uniform(state) < state.tuning.newcomer else 1.0
     run.impatience = run.pickiness = 0.0

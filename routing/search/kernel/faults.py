@@ -60,17 +60,23 @@ def in_reach(state: State, vehicle: Record, place: int, first: int, last: int) -
 @compiled
 def region_excess(state: State) -> int:
     """How many days too many the plan spends in its regions."""
-    days = state.region_days
-    for region in range(len(days)):
+    counts = state.region_days
+    for region in range(len(counts)):
         for day in range(state.facts.days):
-            days[region, day] = False
+            counts[region, day] = 0
     for stop in range(state.facts.stops):
         if state.nodes[stop].vehicle != NONE and state.sites[stop].region != NONE:
-            days[state.sites[stop].region, state.nodes[stop].day] = True
+            counts[state.sites[stop].region, state.nodes[stop].day] += 1
     excess = 0
-    for region in range(len(days)):
-        used = 0
-        for day in range(state.facts.days):
-            used += days[region, day]
-        excess += max(0, used - state.facts.days_per_region)
+    for region in range(len(counts)):
+        excess += max(0, -spare_days(state, region))
     return excess
+
+
+@compiled
+def spare_days(state: State, region: int) -> int:
+    """How many more days a region may take, as of the last `region_excess`."""
+    spare = state.facts.days_per_region
+    for day in range(state.facts.days):
+        spare -= state.region_days[region, day] > 0
+    return spare

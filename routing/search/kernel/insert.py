@@ -55,7 +55,8 @@ def place_quickly(state: State, stop: int, pickiness: float) -> None:
     offer = state.offers[0]
     if optional or (state.facts.optional and state.facts.targets):
         _own_effects(state, stop)
-        _way_effects(state, stop, offer.after)
+        before = state.nodes[offer.after]
+        _way_effects(state, stop, before, state.nodes[before.next])
         if optional and not _gains(state, state.run.discount):
             return
         time = state.sites[stop].duration + state.effects[_WAY, ROAD_MIN]
@@ -79,21 +80,38 @@ def _own_effects(state: State, stop: int) -> None:
 
 
 @compiled
-def _way_effects(state: State, stop: int, at: int) -> None:
-    way, places, before = state.effects[_WAY], state.facts.places, state.nodes[at]
-    after, vehicle = state.nodes[before.next], state.vehicles[before.vehicle]
-    way_in = vehicle.roads + before.outward * places + state.sites[stop].place
-    way_out = vehicle.roads + state.sites[stop].place * places + after.inward
-    paid = vehicle.stops > 0 or vehicle.required
-    drive = state.legs[way_in].time + state.legs[way_out].time - after.drive * paid
-    way[KM] = state.legs[way_in].distance + state.legs[way_out].distance - after.distance * paid
+def _way_effects(state: State, stop: int, before: Record, after: Record) -> None:
+    """What the way between two nodes gains by the stop, whether or not it is linked there."""
+    way, places, legs = state.effects[_WAY], state.facts.places, state.legs
+    vehicle, place = state.vehicles[before.vehicle], state.sites[stop].place
+    way_in = vehicle.roads + before.outward * places + place
+    way_out = vehicle.roads + place * places + after.inward
+    direct = vehicle.roads + before.outward * places + after.inward
+    itself = int(state.nodes[stop].vehicle != NONE)
+    paid = vehicle.stops > itself or vehicle.required
+    drive = legs[way_in].time + legs[way_out].time - legs[direct].time * paid
+    way[KM] = legs[way_in].distance + legs[way_out].distance - legs[direct].distance * paid
     way[ROAD_MIN] = way[TRAVEL_MIN] = way[END_MIN] = drive
     way[ROAD_COST], way[VEHICLES] = way[KM] * vehicle.rate, not paid
     if len(state.tolls):
-        way[ROAD_COST] += state.tolls[way_in] + state.tolls[way_out] - after.toll * paid
-    opens_day = state.nodes[before.head].day_stops == 0
+        way[ROAD_COST] += state.tolls[way_in] + state.tolls[way_out] - state.tolls[direct] * paid
+    opens_day = state.nodes[before.head].day_stops == itself
     way[VEHICLE_COST] = state.models[vehicle.model].day_cost * opens_day
     way[COST] = way[ROAD_COST] + way[VEHICLE_COST]
+
+
+@compiled
+def drop_losers(state: State) -> None:
+    """Take out again the optional stops that got in at a discount and do not pay their way."""
+    for slot in range(state.run.loose - 1, -1, -1):
+        stop = state.loose[slot]
+        node = state.nodes[stop]
+        if node.vehicle != NONE and not state.sites[stop].required:
+            _own_effects(state, stop)
+            _way_effects(state, stop, state.nodes[node.prev], state.nodes[node.next])
+            if not _gains(state, 1.0):
+                unlink(state, stop)
+    mend(state)
 
 
 @compiled
@@ -178,6 +196,8 @@ def _place_best(state: State, stop: int) -> bool:
             state.offers[OFFERS + slot] = state.offers[slot]
         for slot in range(count):
             offer = state.offers[OFFERS + slot]
+            if state.bans[state.nodes[offer.after].head] == run.ban and state.facts.wild < 0.02:
+                continue
             reload = _take(state, stop, offer)
             drop_after = _place_receiver(state, stop) if receiver != NONE else stop
             measure(state, state.nodes[stop].vehicle)

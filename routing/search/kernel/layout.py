@@ -107,7 +107,7 @@ OFFER = _record(small="after depot", flags="reload_first", real="price")
 POOLED = _record(small="model first length", large="key", real="price plan")
 LABEL = _record(
     small="time place day parent kind item region origin far since",
-    flags="alive under_way",
+    flags="alive under_way roamed",
     real="price",
 )
 PRICES = _record(
@@ -141,7 +141,7 @@ RUN = _record(
         style width compared seed_stop pruning_level debt last_day salt pooled
     """,
     flags="listed prunes careful bold bridges shaky calibrating collecting pooling",
-    real="allowance discount newcomer impatience pickiness whim whim_offset time_price",
+    real="allowance blink discount newcomer impatience pickiness whim whim_offset time_price",
 )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routing.search.kernel.chance import uniform
-from routing.search.kernel.faults import in_reach
+from routing.search.kernel.faults import in_reach, spare_days
 from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import (
     CHANGE,
@@ -108,7 +108,7 @@ def _opening_price(state: State, vehicle: Record, price: float) -> float:
 def _offer(state: State, after: int, depot: int, reload_first: bool, price: float) -> float:
     """Add an offer unless a blink skips it. Returns the price that a further one must beat."""
     offers, run = state.offers, state.run
-    if uniform(state) >= state.tuning.blink:
+    if uniform(state) >= run.blink:
         slot = min(run.offers, run.width - 1)
         run.offers = slot + 1
         while slot and offers[slot - 1].price > price:
@@ -196,6 +196,13 @@ def _day_allows(state: State, stop: int, at: int, drive: int) -> bool:
     vehicle = state.vehicles[before.vehicle]
     model = state.models[vehicle.model]
     if state.facts.one_region and NONE != site.region != head.region != NONE:
+        return False
+    counted = min(state.facts.days_per_region, site.region) != NONE
+    if (
+        counted
+        and not state.region_days[site.region, before.day]
+        and spare_days(state, site.region) < 1
+    ):
         return False
     if model.max_distance < UNLIMITED:
         distance = state.legs[vehicle.roads + before.outward * places + site.place].distance

@@ -26,6 +26,8 @@ from routing.search.kernel.layout import (
 from routing.search.kernel.rank import road_price
 from routing.search.kernel.slack import first_begin
 
+_FEW_ANCHORS = 12
+
 
 @compiled
 def find_passage(state: State, first: int, last: int, anchors: int) -> int:
@@ -33,20 +35,27 @@ def find_passage(state: State, first: int, last: int, anchors: int) -> int:
     run, labels, origin = state.run, state.labels, state.nodes[first]
     vehicle, goal = state.vehicles[origin.vehicle], state.nodes[last]
     run.labels = 0
-    run.last_day = state.facts.days - 1 if goal.kind == FINISH else state.nodes[goal.prev].day
     root = labels[_add(state, origin.day, origin.outward, origin.leave, 0.0, NONE)]
     root.kind, root.item, root.region, root.far = origin.kind, NONE, NONE, NONE
     root.origin, root.under_way = state.nodes[origin.head].outward, origin.head != first
     root.since = NONE if origin.kind == START else origin.leave
     best, best_price, expanded = NONE, HUGE, 0
     for anchor in range(anchors + 1):
+        # Among many anchors, boats and idle days are tried only where the road ends.
+        roams = (
+            anchors <= _FEW_ANCHORS or anchor % anchors == 0 or not _by_road(state, vehicle, anchor)
+        )
+        expanded = 0 if roams else expanded
         while expanded < run.labels:
-            if labels[expanded].alive:
-                price = _arrival_price(state, vehicle, labels[expanded], goal)
+            label = labels[expanded]
+            if label.alive and not label.roamed and (roams or label.under_way):
+                price = _arrival_price(state, vehicle, label, goal)
                 if price < best_price:
                     best, best_price = expanded, price
                 _sleep(state, vehicle, expanded)
-                _sail(state, vehicle, expanded)
+                if roams:
+                    label.roamed = True
+                    _sail(state, vehicle, expanded)
             expanded += 1
         for source in range(expanded if anchor < anchors else 0):
             if labels[source].alive:
@@ -56,6 +65,12 @@ def find_passage(state: State, first: int, last: int, anchors: int) -> int:
         for slot in range(LABELS_AT_A_PLACE):
             state.buckets[labels[at].day, labels[at].place, slot] = NONE
     return best
+
+
+@compiled
+def _by_road(state: State, vehicle: Record, anchor: int) -> bool:
+    one, other = state.sites[state.sequence[anchor - 1]], state.sites[state.sequence[anchor]]
+    return state.legs[vehicle.roads + one.place * state.facts.places + other.place].time != NO_WAY
 
 
 @compiled
@@ -92,7 +107,7 @@ def _add(state: State, day: int, place: int, time: int, price: float, parent: in
         labels[at] = labels[parent]
     label, bucket[free] = labels[at], at
     label.day, label.place, label.time, label.price = day, place, time, price
-    label.parent, label.alive = parent, True
+    label.parent, label.alive, label.roamed = parent, True, False
     return at
 
 
@@ -162,7 +177,7 @@ def _arrival_price(state: State, vehicle: Record, label: Record, goal: Record) -
         return HUGE
     if goal.kind == NIGHT:
         return price
-    deadline = state.models[vehicle.model].end_by if label.day == state.run.last_day else HORIZON
+    deadline = state.models[vehicle.model].end_by if label.day == state.facts.days - 1 else HORIZON
     if label.kind != SAIL:
         closes = state.shifts[vehicle.model, label.day].closes
         deadline = min(deadline, max(closes, state.midnights[label.day + 1]))

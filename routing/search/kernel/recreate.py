@@ -1,7 +1,7 @@
 """Put the loose stops back, one at a time, in a randomly chosen order."""
 
 from routing.search.kernel.chance import below, uniform
-from routing.search.kernel.insert import place_carefully, place_quickly
+from routing.search.kernel.insert import drop_losers, place_carefully, place_quickly
 from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import NONE, OFFERS, RULES, STOPS, Record, State
 from routing.search.kernel.links import drop_needless_reloads, take_out
@@ -38,6 +38,8 @@ def recreate(state: State) -> bool:
             return False
         if run.prunes and all_or_nothing and _price_rise(state) > run.allowance:
             return False
+    if facts.trades and facts.optional and run.discount < 1 and not (run.careful or facts.targets):
+        drop_losers(state)
     if facts.reloads:
         drop_needless_reloads(state)
     measure_touched(state)

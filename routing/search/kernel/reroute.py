@@ -47,6 +47,16 @@ def reroute(state: State) -> bool:
     count = _add_anchors(state, vehicle, count, first, last, afresh)
     mend(state)
     _set_prizes(state, count)
+    run.last_day = nodes[nodes[last].prev].day
+    if nodes[last].kind == FINISH:
+        # Each further day multiplies the labels, so a large trip grows by a few days at a time.
+        freely = (
+            afresh
+            or state.ranks[CURRENT, RULES] > 0
+            or uniform(state) < 0.03 + 4 * state.facts.wild
+        )
+        days = max(nodes[first].day, nodes[vehicle.last].day) + 1 + below(state, 3)
+        run.last_day = state.facts.days - 1 if freely else min(days, state.facts.days - 1)
     label = find_passage(state, first, last, count)
     if label == NONE:
         return False
@@ -95,13 +105,13 @@ def _choose_days(state: State, vehicle: Record) -> tuple[int, int]:
             joints[count], count = at, count + 1
         needed = count if at == vehicle.last else needed
         at = nodes[at].next
-    draw = uniform(state)
-    if draw < 2 / (2 + vehicle.stops / 6) or vehicle.faults:
+    whole = 0.6 / (1 + (vehicle.stops / 15) ** 2)
+    if uniform(state) < whole or vehicle.faults:
         return vehicle.start, vehicle.finish
     length = 2 + int(-3 * math.log(1 - uniform(state)) * (1 if len(state.sailings) else 0.4))
     first = below(state, needed + length - 1) - length + 1
     last = first + length
-    to_the_end = last >= needed or uniform(state) < 0.1
+    to_the_end = last >= needed or uniform(state) < whole / 2
     return joints[max(0, first)], vehicle.finish if to_the_end else joints[last]
 
 
@@ -176,7 +186,9 @@ def _add_anchors(
             state.marks[state.sequence[slot]] = run.mark
     wanted = int(uniform(state) ** 2 * _MOST_NEW_STOPS) + (uniform(state) < 0.7)
     steals, careless = uniform(state) < 0.3, uniform(state) < 0.2
-    centre = run.seed_stop if uniform(state) < 0.5 else below(state, state.facts.stops)
+    centre = state.sequence[below(state, count)]
+    if not count or centre >= state.facts.stops or uniform(state) < 0.6:
+        centre = run.seed_stop if uniform(state) < 0.3 else below(state, state.facts.stops)
     looks = min(state.near.shape[1], 3 * wanted + 10) if wanted else 0
     if afresh:
         looks, wanted, steals = state.facts.stops, 1 + below(state, _MOST_REQUIRED_STOPS), False

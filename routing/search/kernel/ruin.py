@@ -1,9 +1,11 @@
 """Remove strings of stops that lie near each other (Christiaens and Vanden Berghe, 2020)."""
 
 from routing.search.kernel.chance import below, uniform
+from routing.search.kernel.faults import region_excess, spare_days
 from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import (
     DAYS,
+    HUGE,
     NONE,
     RELOAD,
     RULES,
@@ -133,8 +135,26 @@ def move_reload(state: State) -> None:
 
 
 @compiled
+def _give_up_a_day(state: State) -> None:
+    """Remove one day's stops of each region that takes too many, mostly its thinnest day."""
+    for region in range(len(state.region_days)):
+        thinnest, least = NONE, HUGE
+        for day in range(state.facts.days if spare_days(state, region) < 0 else 0):
+            size = state.region_days[region, day] * (0.5 + uniform(state))
+            if 0 < size < least:
+                thinnest, least = day, size
+        for stop in range(state.facts.stops if thinnest != NONE else 0):
+            node = state.nodes[stop]
+            if node.vehicle != NONE and node.day == thinnest and state.sites[stop].region == region:
+                take_out(state, stop)
+    mend(state)
+
+
+@compiled
 def repair(state: State) -> None:
     """Remove stops from the changed vehicles until they keep the rules, or it seems hopeless."""
+    while state.facts.days_per_region != NONE and region_excess(state):
+        _give_up_a_day(state)
     for slot in range(state.run.touched):
         index = state.touched[slot]
         for _ in range(25):
