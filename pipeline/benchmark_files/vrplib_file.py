@@ -58,7 +58,7 @@ class _File:
         return default
 
     def listed(self, name: str, count: int, *default: float) -> list[list[float]]:
-        """A section's values for each node or vehicle; else the key of that name, or the default."""
+        """A section's values for each node or vehicle; else the key of that name; else defaults."""
         if name not in self.sections:
             return [[self.number(name, default[0]), *default[1:]]] * count
         values = [list(default)] * count

@@ -9,6 +9,7 @@ from routing.plan import Activity, Itineraries
 from routing.search.kernel import anneal
 from routing.search.kernel.layout import HARD_GOALS, NIGHT, RELOAD, RULES, SAIL, VISIT, Table
 from routing.search.kernel.rank import BEST, CURRENT
+from routing.search.state import new_state
 from routing.search.tables import Tables
 
 type Rows = list[tuple[int, int, int]]
@@ -22,7 +23,7 @@ class Found(NamedTuple):
 
 class Chain:
     def __init__(self, tables: Tables, seed: int) -> None:
-        self.tables, self.state = tables, tables.new_state(seed)
+        self.tables, self.state = tables, new_state(tables, seed)
 
     @property
     def best_rank(self) -> tuple[float, ...]:

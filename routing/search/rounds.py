@@ -9,6 +9,7 @@ import numpy as np
 from routing.search import shares, stages
 from routing.search.chain import Found, Rows, is_valid
 from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES, VISIT, Table
+from routing.search.pace import Pace, polishing_heat
 from routing.search.recombine import Hopeless, recombine
 from routing.search.stages import Stage
 from routing.search.team import Team
@@ -37,7 +38,7 @@ def first_plan(team: Team, hint: Rows | None) -> tuple[Found, Found]:
 def improve(team: Team, best: Found) -> Found:
     """A large problem gets one round; a small one starts again from the best plan many times."""
     tables, floors = team.tables, stages.floors(team.tables)
-    pace = stages.Pace(tables, team.random, team.budget)
+    pace = Pace(tables, team.random, team.budget)
     while team.used() < 1 and stages.next_stage(tables, best.rank, floors, RULES):
         first = team.iterations
         best = min(best, _round(team, best, floors, pace), key=lambda found: found.rank)
@@ -45,7 +46,7 @@ def improve(team: Team, best: Found) -> Found:
     return best
 
 
-def _round(team: Team, found: Found, floors: list[float], pace: stages.Pace) -> Found:
+def _round(team: Team, found: Found, floors: list[float], pace: Pace) -> Found:
     tables, level = team.tables, RULES
     length = pace.next_round(found.rows)
     while team.used() < 1 and (stage := stages.next_stage(tables, found.rank, floors, level)):
@@ -71,7 +72,7 @@ def _anneal_and_recombine(
     stage: Stage,
     until: float,
     most: int,
-    pace: stages.Pace,
+    pace: Pace,
 ) -> Found:
     """As `_anneal`, with the pooled routes recombined now and then, and just before the end."""
     last_call = until * (1 - _RECOMBINING_SHARE)
@@ -88,7 +89,7 @@ def _anneal_and_recombine(
                 pace.recombines = False
             best = team.best(best)
     if team.used() >= last_call:
-        best = _anneal(team, best, floors, stage, until, most, stages.polishing_heat)
+        best = _anneal(team, best, floors, stage, until, most, polishing_heat)
     return best
 
 
@@ -110,6 +111,9 @@ def _anneal(
         chain.load(best.rows)
     began, first = team.used(), team.iterations
     steps = _usual_steps(team, min(_CALIBRATION, most // 10 + 1), until)
+    penalties = stages.first_penalties(tables, stage.level, steps)
+    for chain in chains:
+        chain.state.levels["penalty"], chain.state.levels["step"] = penalties, steps
     steps[: stage.level] = 0
     rate = (team.iterations - first) / max(team.used() - began, 1e-9)
     hot, cold = heat(min(most, rate * (until - began)))
@@ -128,6 +132,7 @@ def _anneal(
         for chain in chains:
             chain.state.levels["temperature"] = steps * hot * (cold / hot) ** progress
             chain.state.run["pruning_level"] = pruning
+            stages.adjust_penalties(chain, penalties)
         team.advance(min(most - done, most // 20))
     best = team.best(best)
     if owners:

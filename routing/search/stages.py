@@ -1,7 +1,7 @@
 """Which level to anneal next, for how long, and by which prices.
 
-A stage anneals one level and those after it. Earlier levels may only improve, so a gain on a
-later level never buys a loss on an earlier one.
+A stage anneals one level and those after it. The best plan is kept by comparing ranks, so a gain
+on a later level never buys a loss on an earlier one.
 """
 
 from collections.abc import Sequence
@@ -9,26 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.engine import Budget
 from routing.search import levels as measures
-from routing.search.chain import Chain, Rows
-from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES
+from routing.search.chain import Chain
+from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES, Table
+from routing.search.kernel.rank import BEST, CURRENT
 from routing.search.levels import base
 from routing.search.tables import Tables
-
-# Temperatures are in usual steps, and lengths in iterations for each pair of stops.
-_HOT, _COLD, _MOST_BOOST = 0.7, 0.035, 3.0
-_QUENCH_HEAT = 3.0, 0.05
-_ROUND, _LONE_ROUND, _QUENCH = 15.0, 1.5, 0.05
-# With less, set partitioning would take most of the time.
-_SECONDS_TO_RECOMBINE, _ITERATIONS_TO_RECOMBINE = 4, 200_000
 
 
 class Stage(NamedTuple):
     level: int
     share: float
     """Of the time that is left."""
-    breaks_ties: bool
 
 
 def floors(tables: Tables) -> list[float]:
@@ -46,45 +38,6 @@ def counts_vehicles(tables: Tables, level: int) -> bool:
     return level >= FIRST_LEVEL and fewer == [True] and not tables.facts["skeleton"]
 
 
-class Pace:
-    """How long and how hot each round is."""
-
-    def __init__(self, tables: Tables, random: np.random.Generator, budget: Budget) -> None:
-        facts, self.random = tables.facts, random
-        self.size = max(1, int(facts["stops"]) + 2 * int(facts["days"]) * bool(facts["skeleton"]))
-        ample = budget.seconds >= _SECONDS_TO_RECOMBINE
-        if budget.iterations is not None:
-            ample = budget.iterations >= _ITERATIONS_TO_RECOMBINE
-        self.recombines = bool(facts["pools"]) and ample
-        self.one_day = facts["days"] == 1
-        self.spent, self.quenching, self.recombined_at = {False: 0, True: 0}, False, 0.0
-
-    def next_round(self, rows: Rows) -> int:
-        """The most iterations; past that, a fresh start finds more than further annealing.
-
-        Slow cooling keeps leading a lone tour into the same wide valley, so half its time goes to
-        quenches, which land in narrow ones too.
-        """
-        lone = self.one_day and len({vehicle for vehicle, _, _ in rows}) <= 2
-        self.quenching = lone and self.spent[True] < self.spent[False]
-        length = _QUENCH if self.quenching else _LONE_ROUND if lone else _ROUND
-        return int(200 + length * self.size**2)
-
-    def count(self, iterations: int) -> None:
-        self.spent[self.quenching] += iterations
-
-    def heat(self, iterations: float) -> tuple[float, float]:
-        """The first and last temperature, in usual steps. More heat needs more time to cool."""
-        if self.quenching:
-            return _QUENCH_HEAT
-        boost = _MOST_BOOST ** (min(1, iterations / self.size**2 / 5) * self.random.random())
-        return _HOT * boost, _COLD * boost**0.5
-
-
-def polishing_heat(iterations: float) -> tuple[float, float]:
-    return 2 * _COLD, _COLD / 4
-
-
 def next_stage(
     tables: Tables, rank: Sequence[float], floors: Sequence[float], first: int
 ) -> Stage | None:
@@ -95,13 +48,13 @@ def next_stage(
     levels = tables.problem.levels
     ties = [n for n in unsettled if n >= FIRST_LEVEL and levels[n - FIRST_LEVEL].priority is None]
     if level < FIRST_LEVEL:
-        return Stage(level, 0.3, False)
+        return Stage(level, 0.3)
     if level in ties:
-        return Stage(level, 0.8 if later else 1.0, True)
+        return Stage(level, 0.8 if later else 1.0)
     if len(ties) < len(later):
-        return Stage(level, 0.6, False)
+        return Stage(level, 0.6)
     # Where the level has little to say about the way, as with a score, ties leave much to gain.
-    return Stage(level, 0.99 if _shapes_routes(tables, level) else 0.93 if ties else 1.0, False)
+    return Stage(level, 0.99 if _shapes_routes(tables, level) else 0.93 if ties else 1.0)
 
 
 def _shapes_routes(tables: Tables, level: int) -> bool:
@@ -126,8 +79,30 @@ def steer(tables: Tables, chain: Chain, level: int) -> None:
     else:
         weights[[level, later[0]]] += 0.1 * bool(tables.facts["mispriced"]), 0.5
         weights[RULES] += 0.5 * bool(tables.problem.roads[0].time.any())
+    chain.state.run["focus"], chain.state.levels["penalty"] = level, 0
     chain.state.run["collecting"] = tables.facts["optional"] and level not in shaping
     chain.state.levels["steer"] = weights / weights.sum()
+
+
+def first_penalties(tables: Tables, level: int, steps: Table) -> Table:
+    """What a miss of each earlier target costs the level in focus, in the walk between plans.
+
+    The plans that meet a tight target lie far apart, so the walk must pass through some that miss
+    it. Such a plan is never the best one, which is always judged level by level.
+    """
+    penalties = np.zeros(len(steps))
+    for earlier, terms in enumerate(tables.levels.members[:level]):
+        if steps[earlier] and terms and all(goal.target is not None for goal, _ in terms):
+            penalties[earlier] = steps[level] / steps[earlier]
+    return penalties
+
+
+def adjust_penalties(chain: Chain, first: Table) -> None:
+    """Raise the penalty of a target that the chain misses, and lower that of one it keeps."""
+    if first.any():
+        ranks, levels = chain.state.ranks, chain.state.levels
+        change = np.where(ranks[CURRENT] > ranks[BEST], 1.4, 1 / 1.2)
+        levels["penalty"] = np.clip(levels["penalty"] * change, first / 10, first * 1e6)
 
 
 def pruning_level(tables: Tables, level: int) -> int:

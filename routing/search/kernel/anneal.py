@@ -162,7 +162,8 @@ def _ruin(state: State) -> bool:
     if facts.skeleton and ((run.debt == 0 and uniform(state) < 0.5) or not facts.stops):
         if not reroute(state):
             return False
-        run.shaky = run.shaky and uniform(state) > facts.wild / 2
+        # Left unrepaired, a tiny plan's faults may be mended by the stops that come next.
+        run.shaky = uniform(state) > facts.wild / 2
         if uniform(state) < 0.3 and facts.stops:
             remove_strings(state)
     elif facts.wild and uniform(state) < (facts.wild / 2 if run.style == GREEDY else 0.7):
@@ -190,27 +191,33 @@ def _ruin(state: State) -> bool:
 
 @compiled
 def _accepts(state: State) -> bool:
-    """The first level on which the plans differ decides, and may worsen by its own allowance."""
+    """The first level on which the plans differ decides, and may worsen by its own allowance.
+
+    An earlier level with a `penalty` is charged to the level in focus instead.
+    """
     trial, current = state.ranks[TRIAL], state.ranks[CURRENT]
     if current[RULES] > 0 and trial[RULES] >= current[RULES]:
         change = _absence_change(state)
         if change != 0 or trial[RULES] > current[RULES]:
-            return (change < 0 and state.total[FAULTS] <= state.run.faults) or uniform(state) < (
-                0.05 * state.facts.wild
-            )
+            easier = change < 0 and state.total[FAULTS] <= state.run.faults
+            return easier or uniform(state) < 0.05 * state.facts.wild
     elif trial[RULES] != current[RULES]:
         return trial[RULES] < current[RULES]
-    verdict = NONE
-    for level in range(HARD_GOALS, len(trial)):
+    for level in range(HARD_GOALS, len(trial) if state.run.calibrating else 0):
         if differs(trial[level], current[level]):
-            step, record = trial[level] - current[level], state.levels[level]
-            if verdict == NONE:
-                verdict = int(step <= record.allowance)
-            if not state.run.calibrating:
-                break
-            record.log_steps += math.log(abs(step))
-            record.samples += 1
-    return verdict != 0
+            state.levels[level].log_steps += math.log(abs(trial[level] - current[level]))
+            state.levels[level].samples += 1
+    fine = 0.0
+    for level in range(HARD_GOALS, len(trial)):
+        record, step = state.levels[level], trial[level] - current[level]
+        step *= differs(trial[level], current[level])
+        if record.penalty > 0:
+            fine += step * record.penalty
+        elif level == state.run.focus and step + fine != 0:
+            return step + fine <= record.allowance
+        elif step != 0:
+            return step <= record.allowance
+    return True
 
 
 @compiled

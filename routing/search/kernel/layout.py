@@ -41,7 +41,14 @@ OFFERS = 8
 LABELS_AT_A_PLACE = 4
 
 
-def _record(*, small: str = "", large: str = "", real: str = "", flags: str = "") -> np.dtype[Any]:
+def record(kind: np.dtype[Any], **values: object) -> Record:
+    made = np.zeros(1, kind)[0]
+    for name, value in values.items():
+        made[name] = value
+    return made
+
+
+def _fields(*, small: str = "", large: str = "", real: str = "", flags: str = "") -> np.dtype[Any]:
     kinds = ((small, np.int32), (flags, np.bool_), (large, np.int64), (real, np.float64))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
@@ -51,7 +58,7 @@ def _record(*, small: str = "", large: str = "", real: str = "", flags: str = ""
 # the trip's `release`, `floor` the start of the day it begins, and `latest` the latest arrival.
 # `busy` and `rest` are the day's work up to and from the node; `start_by` and `end_floor` are what
 # the windows before and after it demand of the day's start and end. What pricing reads comes first.
-NODE = _record(
+NODE = _fields(
     small="""
         next prev vehicle inward outward trip head
         free leave latest drive distance gap kind opens closes duration floor
@@ -61,8 +68,8 @@ NODE = _record(
     flags="several_windows ends_day",
     large="room toll day_distance",
 )
-LEG = _record(small="time distance")
-SITE = _record(  # A stop or, after the stops, a depot.
+LEG = _fields(small="time distance")
+SITE = _fields(  # A stop or, after the stops, a depot.
     small="""
         place opens closes duration first_window last_window release region access
         source receiver next_in_group visits
@@ -71,74 +78,74 @@ SITE = _record(  # A stop or, after the stops, a depot.
     large="demand fee score",
     real="worth effort remoteness",
 )
-VEHICLE = _record(
+VEHICLE = _fields(
     small="start finish model stops last culprit faults",
     flags="required locked stale one_trip measured",
     large="room drive distance toll touched roads",
     real="rate",
 )
-MODEL = _record(  # What like vehicles share. Its members are `by_model[first:last]`.
+MODEL = _fields(  # What like vehicles share. Its members are `by_model[first:last]`.
     small="first last reach people first_reload last_reload end_by end_lodging",
     flags="aboard tolled pads",
     large="day_cost max_drive max_distance max_duty",
 )
-SHIFT = _record(small="opens closes first_break last_break")
-BREAK = _record(small="earliest latest duration")
-LODGING = _record(small="place", large="price")
-SAILING = _record(
+SHIFT = _fields(small="opens closes first_break last_break")
+BREAK = _fields(small="earliest latest duration")
+LODGING = _fields(small="place", large="price")
+SAILING = _fields(
     small="origin destination check_in departs arrives", large="fare port_fees vehicle_fare"
 )
-PASSAGE = _record(small="day landing_day")
-PORT = _record(small="place first last")
-TERM = _record(
+PASSAGE = _fields(small="day landing_day")
+PORT = _fields(small="place first last")
+TERM = _fields(
     small="column scope slot",
     flags="over under targeted worst",
     real="target coefficient running",
 )
-LEVEL = _record(
+LEVEL = _fields(
     small="first last",
     large="samples",
-    real="temperature allowance steer log_steps",
+    real="step temperature penalty allowance steer log_steps",
 )
-CLOCK = _record(large="free_at idle_since departure served")
-TASK = _record(large="node leg drive deadline duration rest arrive begin paused")
-BREAK_LABEL = _record(large="time arrive begin had paused")
-OFFER = _record(small="after depot", flags="reload_first", real="price")
-POOLED = _record(small="model first length", large="key", real="price plan")
-LABEL = _record(
+CLOCK = _fields(large="free_at idle_since departure served")
+TASK = _fields(large="node leg drive deadline duration rest arrive begin paused")
+BREAK_LABEL = _fields(large="time arrive begin had paused")
+OFFER = _fields(small="after depot", flags="reload_first", real="price")
+POOLED = _fields(small="model first length", large="key", real="price plan")
+LABEL = _fields(
     small="time place day parent kind item region origin far since",
     flags="alive under_way roamed",
     real="price",
 )
-PRICES = _record(
+PRICES = _fields(
     real="""
         distance drive road_cost span clock wait layover sail fare port lodging
         day_cost vehicle trip spare night stop_time
     """
 )
-FACTS = _record(
+FACTS = _fields(
     large="""
         stops places days units width additive required row_step column_step fewest_people
         days_per_region reach wait_cost first_spare_node last_booked
     """,
     flags="""
         incremental loads_vary spans timed careful mispriced scoped skeleton reloads optional
-        targets trades windows one_region late_boats restricted pairs untimed day_rules stays
+        targets trades windows one_region late_boats restricted pairs day_rules stays
         sparse pools
     """,
     real="wild",
 )
-TUNING = _record(
+TUNING = _fields(
     large="neighbours full_scan candidates reroute_credit",
     real="""
         removed longest_string large repeats split split_stop blink splice change_vehicle
         optimism fickleness tails newcomer by_time impatience choosy
     """,
 )
-RUN = _record(
+RUN = _fields(
     large="""
         stamp mark ban cursor touched loose cuts offers active spares strings labels faults
-        style width compared seed_stop pruning_level debt last_day salt pooled
+        style width compared seed_stop focus pruning_level debt last_day salt pooled
     """,
     flags="listed prunes careful bold bridges shaky calibrating collecting pooling",
     real="allowance blink discount newcomer impatience pickiness whim whim_offset time_price",

@@ -1,5 +1,7 @@
 """The plan's value on each level, and the prices by which a level steers insertion."""
 
+import math
+
 from routing.search.kernel.chance import uniform
 from routing.search.kernel.faults import region_excess
 from routing.search.kernel.jit import compiled
@@ -121,10 +123,20 @@ def set_prices(state: State) -> None:
     prices.layover = prices.sail = prices.fare = prices.port = prices.lodging = 0.0
     prices.day_cost = prices.vehicle = prices.trip = prices.spare = prices.night = 0.0
     prices.drive = 1.0 if chosen == RULES else 0.0
-    for slot in range(state.levels[chosen].first, state.levels[chosen].last):
+    _add_level(state, chosen, 1.0)
+    # The plan that meets one target and nears another is a compromise that neither level builds.
+    for level in range(len(state.levels) if chosen != RULES and uniform(state) < 0.7 else 0):
+        other, own = state.levels[level], state.levels[chosen]
+        if level != chosen and other.steer > 0 and min(other.step, own.step) > 0:
+            _add_level(state, level, own.step / other.step * math.exp(3 * uniform(state) - 2))
+
+
+@compiled
+def _add_level(state: State, level: int, weight: float) -> None:
+    for slot in range(state.levels[level].first, state.levels[level].last):
         term = state.terms[slot]
         rising = term.over and (not term.under or uniform(state) < 0.5)
-        _add_price(state, term.column, term.coefficient if rising else -term.coefficient)
+        _add_price(state, term.column, weight * (term.coefficient if rising else -term.coefficient))
 
 
 @compiled

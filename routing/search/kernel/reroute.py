@@ -80,7 +80,6 @@ def reroute(state: State) -> bool:
         if nodes[state.loose[slot]].vehicle == NONE:
             take_out(state, state.loose[slot])
     mend(state)
-    run.shaky = True
     return True
 
 

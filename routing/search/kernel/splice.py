@@ -29,7 +29,7 @@ def splice(state: State) -> None:
     if index == other_index:
         third = state.scars[below(state, strings)]
         _rearrange(state, index, one, other, third if state.nodes[third].vehicle == index else one)
-    elif state.facts.untimed and uniform(state) < 0.5:
+    elif not state.facts.windows and uniform(state) < 0.5:
         _cross(state, one, other, True)
     elif _joins(state, one, other) and _joins(state, other, one):
         _cross(state, one, other, False)
@@ -165,7 +165,7 @@ def _cross(state: State, one: int, other: int, turned: bool) -> None:
 @compiled
 def _rearrange(state: State, index: int, one: int, other: int, third: int) -> None:
     """Turn the stretch between two scars around, or swap the two stretches between three."""
-    if not state.facts.untimed:
+    if state.facts.windows:
         return
     sequence = state.sequence
     count = _read(state, index, sequence)
