@@ -1,5 +1,6 @@
 """Each solver, as a function from an instance and seconds to a solution. Reading is not timed."""
 
+from collections.abc import Callable
 from functools import partial
 
 import routing
@@ -49,7 +50,7 @@ def pyvrp_default(instance: Instance, seconds: float, seed: int) -> Solution | N
     }
 
 
-CONTENDERS = {
+CONTENDERS: dict[str, Callable[[Instance, float, int], Solution | None]] = {
     "singgah": singgah,
     "pyvrp": pyvrp_default,
     "ortools": partial(singgah, engine="ortools"),

@@ -45,7 +45,7 @@ def divide(tables: Tables, rows: Rows, chains: int, random: np.random.Generator)
         legs = tables.legs.legs[centre * tables.facts["places"] + places]
         away = np.bincount(served_by, 1.0 * legs["time"] + legs["distance"], fleet)[left]
         left = left[np.argsort(away / sizes[left], kind="stable")]
-        taken = np.searchsorted(sizes[left].cumsum(), sizes[left].sum() / (chains - chain))
+        taken = int(np.searchsorted(sizes[left].cumsum(), sizes[left].sum() / (chains - chain)))
         taken = max(1, min(int(taken + random.integers(2)), len(left) - (chains - chain - 1)))
         vehicles[left[:taken]], left = chain, left[taken:]
     vehicles[left] = chains - 1

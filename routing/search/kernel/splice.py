@@ -4,8 +4,6 @@ Reinsertion moves a few stops at a time, so it cannot swap the long tails of two
 stretch around, or give a whole route to another kind of vehicle. These moves do.
 """
 
-import numpy as np
-
 from routing.search.kernel.chance import below, uniform
 from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import HUGE, NONE, VISIT, State, Table
@@ -40,25 +38,25 @@ def swap_tails(state: State) -> None:
     """Of many ways to swap tails around the seed, with an idle vehicle too, make the cheapest."""
     list_vehicles(state)
     nodes, run, width = state.nodes, state.run, min(_LOOKS, state.near.shape[1])
-    best, least = (NONE, NONE), HUGE
+    head, tail, least = NONE, NONE, HUGE
     for _ in range(_LOOKS**2 // 2):
-        one = np.int64(state.near[run.seed_stop, below(state, width)])
-        other = np.int64(state.partners[one, below(state, width)])
+        one = state.near[run.seed_stop, below(state, width)]
+        other = state.partners[one, below(state, width)]
         if nodes[one].vehicle == NONE or nodes[other].vehicle == NONE or state.foreign[other]:
             continue
         if nodes[one].vehicle != nodes[other].vehicle:
-            other = np.int64(nodes[other].prev)
+            other = nodes[other].prev
         elif run.spares:
-            other = np.int64(state.vehicles[state.spares[below(state, run.spares)]].start)
+            other = state.vehicles[state.spares[below(state, run.spares)]].start
         else:
             continue
         if not state.foreign[one] and _joins(state, one, other) and _joins(state, other, one):
             price = _rejoining_price(state, one, other) + _rejoining_price(state, other, one)
             if price < least:
-                best, least = (one, other), price
+                head, tail, least = one, other, price
     if least < HUGE:
-        run.seed_stop = best[0]
-        _cross(state, best[0], best[1], False)
+        run.seed_stop = head
+        _cross(state, head, tail, False)
 
 
 @compiled
