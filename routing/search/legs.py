@@ -33,7 +33,7 @@ def flatten_roads(problem: Problem) -> Legs:
     tolls = np.zeros(legs.shape if tolled else 0, np.int64)
     for index, roads in enumerate(problem.roads):
         missing = np.nonzero(roads.time < 0) if roads.time.min(initial=0) < 0 else ((), ())
-        targets = [(legs[index]["time"], roads.time, NO_WAY)]
+        targets: list[tuple[Table, Table, int]] = [(legs[index]["time"], roads.time, NO_WAY)]
         targets += [(legs[index]["distance"], roads.distance, 0)]
         targets += [(tolls[index], roads.cost, 0)] if tolled else []
         for table, source, no_road in targets:

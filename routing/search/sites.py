@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.problem import Problem, Stop, Window, begin_spans
+from routing.problem import Depot, Problem, Stop, Window, begin_spans
 from routing.search.kernel.layout import CHANGE, DEMAND, FROM_DEPOT, HORIZON, NONE, SITE, Table
 
 
@@ -22,8 +22,9 @@ def describe_sites(problem: Problem) -> Sites:
     sites = np.zeros(len(stops) + len(depots), SITE)
     for field in ("region", "source", "receiver"):
         sites[field] = NONE
-    sites["place"] = [site.place for site in (*stops, *depots)]
-    sites["duration"] = [min(site.duration, HORIZON) for site in (*stops, *depots)]
+    given: list[Stop | Depot] = [*stops, *depots]
+    sites["place"] = [site.place for site in given]
+    sites["duration"] = [min(site.duration, HORIZON) for site in given]
     sites["next_in_group"], sites["leads"] = np.arange(len(sites)), True
     sites["required"] = [stop.required for stop in stops] + [True] * len(depots)
     windows = _windows(
