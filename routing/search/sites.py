@@ -30,12 +30,13 @@ def describe_sites(problem: Problem) -> Sites:
     windows = _windows(
         sites, [*problem.begins, *(begin_spans(d.openings, d.duration) for d in depots)]
     )
-    regions = {name: n for n, name in enumerate(dict.fromkeys(s.region for s in stops if s.region))}
+    names = dict.fromkeys(stop.region for stop in stops if stop.region is not None)
+    regions: dict[str | None, int] = {name: number for number, name in enumerate(names)}
     accesses = {
         allowed: n for n, allowed in enumerate(dict.fromkeys([None, *(s.vehicles for s in stops)]))
     }
     own = sites[: len(stops)]
-    own["region"] = [regions.get(stop.region or "", NONE) for stop in stops]
+    own["region"] = [regions.get(stop.region, NONE) for stop in stops]
     own["access"] = [accesses[stop.vehicles] for stop in stops]
     own["release"] = [min(max(stop.release, 0), HORIZON) for stop in stops]
     own["stays"] = [stop.stays_over for stop in stops]
