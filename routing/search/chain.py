@@ -7,7 +7,7 @@ import numpy as np
 
 from routing.plan import Activity, Itineraries
 from routing.search.kernel import anneal
-from routing.search.kernel.layout import HARD_GOALS, NIGHT, RELOAD, RULES, SAIL, VISIT, Table
+from routing.search.kernel.layout import HARD_GOALS, NIGHT, NONE, RELOAD, RULES, SAIL, VISIT, Table
 from routing.search.kernel.rank import BEST, CURRENT
 from routing.search.state import new_state
 from routing.search.tables import Tables
@@ -36,6 +36,26 @@ class Chain:
         if rows:
             self.state.given[: len(rows)] = rows
         anneal.advance(self.state, anneal.LOAD, len(rows))
+
+    def bend(self, prices: Table, leeways: Table, route_bonus: float) -> None:
+        """Allow lateness and overload, each at a price and with a leeway for one move."""
+        state = self.state
+        state.run["bends"], state.run["route_bonus"] = True, route_bonus
+        for index, strain in enumerate((state.lateness, state.overload)):
+            strain["price"], strain["leeway"], strain["routes"] = prices[index], leeways[index], 0
+
+    def stiffen(self) -> None:
+        """End the bending. A `load` must follow, as the current plan may be strained."""
+        self.bend((0, 0), (0, 0), 0)
+        self.state.run["bends"] = False
+
+    @property
+    def strained_routes(self) -> tuple[int, int]:
+        """The late routes and the overloaded ones, summed over the iterations since `bend`."""
+        return self.state.lateness["routes"], self.state.overload["routes"]
+
+    def absent(self) -> Table:
+        return np.flatnonzero(self.state.nodes["vehicle"][: len(self.tables.problem.stops)] == NONE)
 
     def complete(self, stops: Table) -> None:
         self.state.given[: len(stops), 0] = stops

@@ -49,7 +49,7 @@ def run(problem: Problem, budget: Budget, hint: Itineraries | None = None) -> Ou
     if not is_valid(best.rank):
         return Outcome(hint)
     # A level that has reached its floor, such as a target that is met, needs no other proof.
-    unsettled = stages.next_stage(tables, best.rank, stages.floors(tables), FIRST_LEVEL)
+    unsettled = stages.next_stage(tables, best.rank, FIRST_LEVEL)
     proven = unsettled.level - FIRST_LEVEL if unsettled else len(problem.levels)
     found = to_itineraries(tables, best.rows)
     # The kernel compares in floating point, so it may not see that the hint is better by a hair.

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from routing.measures import END
 from routing.problem import FOREVER, Problem
 from routing.search import levels as measures
 from routing.search.kernel import layout
@@ -21,7 +20,6 @@ from routing.search.levels import base
 if TYPE_CHECKING:
     from routing.search.tables import Tables
 
-_POOLED_STOPS = 30, 300
 _MOST_BRIDGED_STOPS = 200
 
 
@@ -93,7 +91,6 @@ def describe_facts(tables: Tables) -> Record:
         targets=targets,
         trades=any(len(level.terms) > 1 for level in problem.levels),
         windows=windows,
-        pools=_routes_combine(problem),
         sparse=not problem.sailings
         and len(stops) <= _MOST_BRIDGED_STOPS
         and _roads_are_sparse(problem),
@@ -107,16 +104,6 @@ def describe_facts(tables: Tables) -> Record:
         wild=min(0.5, (6 / max(len(stops), 1)) ** 2 * (1 if mispriced or targets else 0.25))
         * (len(stops) < 60),
     )
-
-
-def _routes_combine(problem: Problem) -> bool:
-    """Whether the first level is a sum over routes, of a size for set partitioning."""
-    goals = [goal for goal, _ in problem.levels[0].terms]
-    tied = any(goal.hard for goal in problem.goals) or problem.rules.days_per_region is not None
-    tied |= any(v.required for v in problem.vehicles) or any(s.order for s in problem.stops)
-    adds = all(g.target is None and not g.per and g.measure not in ("days", END) for g in goals)
-    sized = _POOLED_STOPS[0] <= len(problem.stops) <= _POOLED_STOPS[1]
-    return adds and sized and not tied and len(problem.vehicles) > 1
 
 
 def _roads_are_sparse(problem: Problem) -> bool:

@@ -106,8 +106,8 @@ def _hours(problem: Problem, examples: list[Vehicle]) -> tuple[Table, Table]:
     return shifts, np.array(breaks, BREAK)
 
 
-def describe_crossings(problem: Problem, examples: list[Vehicle]) -> Crossings:
-    lodgings = np.array([(lodging.place, lodging.price) for lodging in problem.lodgings], LODGING)
+def describe_crossings(problem: Problem, examples: list[Vehicle], numbers: Table) -> Crossings:
+    lodgings = np.array([(numbers[own.place], own.price) for own in problem.lodgings], LODGING)
     may_sleep = np.ones((problem.days, len(lodgings)), np.bool_)
     booked = np.zeros(problem.days, np.bool_)
     for day, choices in problem.bookings.items():
@@ -118,8 +118,10 @@ def describe_crossings(problem: Problem, examples: list[Vehicle]) -> Crossings:
     boats = [boats[index] for index in order]
     fields = SAILING.names or ()
     sailings = np.array([tuple(getattr(boat, name) for name in fields) for boat in boats], SAILING)
+    for end in ("origin", "destination"):
+        sailings[end] = numbers[sailings[end]]
     ports, first = [], 0
-    for place, leaving in groupby(boat.origin for boat in boats):
+    for place, leaving in groupby(sailings["origin"]):
         ports.append((place, first, first := first + len(list(leaving))))
     passages = np.zeros((len(examples), len(boats)), PASSAGE)
     for number, vehicle in enumerate(examples):

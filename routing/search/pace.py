@@ -2,28 +2,22 @@
 
 import numpy as np
 
-from routing.engine import Budget
 from routing.search.chain import Rows
+from routing.search.cooling import Heat
 from routing.search.tables import Tables
 
 # Temperatures are in usual steps, and lengths in iterations for each pair of stops.
 _HOT, _COLD, _MOST_BOOST = 0.7, 0.035, 3.0
-_QUENCH_HEAT = 3.0, 0.05
+_QUENCH_HEAT = Heat(3.0, 0.05, batches=20)
 _ROUND, _LONE_ROUND, _QUENCH = 15.0, 1.5, 0.05
-# With less, set partitioning would take most of the time.
-_SECONDS_TO_RECOMBINE, _ITERATIONS_TO_RECOMBINE = 4, 200_000
 
 
 class Pace:
-    def __init__(self, tables: Tables, random: np.random.Generator, budget: Budget) -> None:
+    def __init__(self, tables: Tables, random: np.random.Generator) -> None:
         facts, self.random = tables.facts, random
         self.size = max(1, int(facts["stops"]) + 2 * int(facts["days"]) * bool(facts["skeleton"]))
-        ample = budget.seconds >= _SECONDS_TO_RECOMBINE
-        if budget.iterations is not None:
-            ample = budget.iterations >= _ITERATIONS_TO_RECOMBINE
-        self.recombines = bool(facts["pools"]) and ample
         self.one_day = facts["days"] == 1
-        self.spent, self.quenching, self.recombined_at = {False: 0, True: 0}, False, 0.0
+        self.spent, self.quenching = {False: 0, True: 0}, False
 
     def next_round(self, rows: Rows) -> int:
         """The most iterations; past that, a fresh start finds more than further annealing.
@@ -39,13 +33,9 @@ class Pace:
     def count(self, iterations: int) -> None:
         self.spent[self.quenching] += iterations
 
-    def heat(self, iterations: float) -> tuple[float, float]:
-        """The first and last temperature, in usual steps. More heat needs more time to cool."""
+    def heat(self, iterations: float) -> Heat:
+        """More heat needs more time to cool."""
         if self.quenching:
             return _QUENCH_HEAT
         boost = _MOST_BOOST ** (min(1, iterations / self.size**2 / 5) * self.random.random())
-        return _HOT * boost, _COLD * boost**0.5
-
-
-def polishing_heat(iterations: float) -> tuple[float, float]:
-    return 2 * _COLD, _COLD / 4
+        return Heat(_HOT * boost, _COLD * boost**0.5)

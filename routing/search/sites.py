@@ -17,13 +17,13 @@ class Sites(NamedTuple):
     regions: int
 
 
-def describe_sites(problem: Problem) -> Sites:
+def describe_sites(problem: Problem, numbers: Table) -> Sites:
     stops, depots = problem.stops, problem.depots
     sites = np.zeros(len(stops) + len(depots), SITE)
     for field in ("region", "source", "receiver"):
         sites[field] = NONE
     given: list[Stop | Depot] = [*stops, *depots]
-    sites["place"] = [site.place for site in given]
+    sites["place"] = numbers[[site.place for site in given]]
     sites["duration"] = [min(site.duration, HORIZON) for site in given]
     sites["next_in_group"], sites["leads"] = np.arange(len(sites)), True
     sites["required"] = [stop.required for stop in stops] + [True] * len(depots)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.search import levels as measures
-from routing.search.chain import Chain
+from routing.search.chain import Chain, is_valid
 from routing.search.kernel.layout import FIRST_LEVEL, NONE, RULES, Table
 from routing.search.kernel.rank import BEST, CURRENT
 from routing.search.levels import base
@@ -23,13 +23,10 @@ class Stage(NamedTuple):
     """Of the time that is left."""
 
 
-def floors(tables: Tables) -> list[float]:
-    sites = tables.sites.sites
-    return [measures.floor(tables.problem, terms, sites) for terms in tables.levels.members]
-
-
-def settled(rank: Sequence[float], floors: Sequence[float], level: int) -> bool:
-    return rank[level] <= floors[level] + 1e-14 * abs(rank[level])
+def settled(tables: Tables, rank: Sequence[float], level: int) -> bool:
+    """Whether a valid plan has reached the level's floor."""
+    at_floor = rank[level] <= tables.floors[level] + 1e-14 * abs(rank[level])
+    return at_floor and (level < FIRST_LEVEL or is_valid(rank))
 
 
 def counts_vehicles(tables: Tables, level: int) -> bool:
@@ -38,10 +35,8 @@ def counts_vehicles(tables: Tables, level: int) -> bool:
     return level >= FIRST_LEVEL and fewer == [True] and not tables.facts["skeleton"]
 
 
-def next_stage(
-    tables: Tables, rank: Sequence[float], floors: Sequence[float], first: int
-) -> Stage | None:
-    unsettled = [level for level in range(first, len(rank)) if not settled(rank, floors, level)]
+def next_stage(tables: Tables, rank: Sequence[float], first: int) -> Stage | None:
+    unsettled = [level for level in range(first, len(rank)) if not settled(tables, rank, level)]
     if not unsettled:
         return None
     level, later = unsettled[0], unsettled[1:]
@@ -80,6 +75,7 @@ def steer(tables: Tables, chain: Chain, level: int) -> None:
         weights[[level, later[0]]] += 0.1 * bool(tables.facts["mispriced"]), 0.5
         weights[RULES] += 0.5 * bool(tables.problem.roads[0].time.any())
     chain.state.run["focus"], chain.state.levels["penalty"] = level, 0
+    chain.stiffen()
     chain.state.run["collecting"] = tables.facts["optional"] and level not in shaping
     chain.state.levels["steer"] = weights / weights.sum()
 

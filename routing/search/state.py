@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from routing.problem import ANYWHERE
 from routing.search.kernel import layout
 from routing.search.kernel.layout import (
     FINISH,
@@ -19,6 +18,8 @@ from routing.search.tables import Tables
 
 # One setting for every problem. A fraction is the share of iterations that do the thing named.
 _TUNING = {
+    "patch": 32,  # neighbouring stops among which a ruin begins
+    "lingering": 4,  # iterations until the patch moves on by one stop
     "removed": 10.0,  # stops in a ruin, on average
     "longest_string": 10.0,
     "large": 0.1,  # longer strings, and more stops
@@ -40,7 +41,6 @@ _TUNING = {
     "impatience": 0.5,  # waiting is priced like driving
     "choosy": 0.7,  # stops that are worth little for their time go last
 }
-_POOLED_ROUTES, _POOLED_NODES = 2**16, 2**21
 _MOST_LABELS = 200_000
 _MOST_BOATS_A_DAY = 12
 
@@ -70,6 +70,7 @@ def new_state(tables: Tables, seed: int) -> State:
         cargo=tables.sites.cargo,
         near=tables.near,
         partners=tables.partners,
+        by_place=np.argsort(tables.sites.sites["place"][:stops], stable=True),
         allowed=fleet.allowed,
         capacity=fleet.capacity,
         by_model=fleet.by_model,
@@ -87,6 +88,8 @@ def new_state(tables: Tables, seed: int) -> State:
         tuning=record(layout.TUNING, **_TUNING),
         run=record(layout.RUN, pruning_level=NONE, ban=1),
         prices=record(layout.PRICES),
+        lateness=record(layout.STRAIN),
+        overload=record(layout.STRAIN),
         random=_generator_state(seed),
         models=fleet.models.copy(),
         terms=levels.terms.copy(),
@@ -105,8 +108,6 @@ def new_state(tables: Tables, seed: int) -> State:
         best_nodes=nodes.copy(),
         best_vehicles=fleet.vehicles.copy(),
         newer_than_best=np.zeros(count, np.bool_),
-        pool=np.zeros(_POOLED_ROUTES * facts["pools"], layout.POOLED),
-        pool_nodes=np.zeros((_POOLED_NODES * facts["pools"], 2), np.int32),
         touched=integers(count),
         active=integers(count),
         spares=integers(count + 1),
@@ -152,7 +153,7 @@ def _nodes(tables: Tables) -> Table:
         visits[field] = sites[field]
     ends = nodes[stops:first_spare]
     places = [place for vehicle in problem.vehicles for place in (vehicle.start, vehicle.end)]
-    ends["inward"] = ends["outward"] = [problem.place_count if p == ANYWHERE else p for p in places]
+    ends["inward"] = ends["outward"] = tables.legs.numbers[places]
     ends["kind"][::2], ends["kind"][1::2], ends["ends_day"][1::2] = START, FINISH, True
     return nodes
 

@@ -13,7 +13,7 @@ from routing.search.kernel.layout import (
     record,
 )
 from routing.search.legs import flatten_roads, neighbours
-from routing.search.levels import describe_levels
+from routing.search.levels import describe_levels, floor
 from routing.search.sites import describe_sites
 
 
@@ -21,10 +21,11 @@ class Tables:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.legs = flatten_roads(problem)
-        self.sites = describe_sites(problem)
+        self.sites = describe_sites(problem, self.legs.numbers)
         self.fleet = describe_fleet(problem, self.sites.accesses)
-        self.crossings = describe_crossings(problem, self.fleet.examples)
+        self.crossings = describe_crossings(problem, self.fleet.examples, self.legs.numbers)
         self.levels = describe_levels(problem)
+        self.floors = [floor(problem, terms, self.sites.sites) for terms in self.levels.members]
         self.facts = describe_facts(self)
         self.near, self.partners = neighbours(
             problem, self.legs, self.sites.sites, timed=self.facts["windows"]
@@ -43,8 +44,8 @@ class Tables:
         drive, distance = max(1.0, _mean(way)), _mean(legs["distance"][by_road])
         stop_time = drive + _mean(stops["duration"])
         stops["effort"] = np.maximum((stops["duration"] + way) / stop_time, 0.05)
-        homes = sorted({vehicle.start % size for vehicle in self.fleet.examples})
-        from_home = self.legs.legs[np.array(homes)[:, None] * size + places]
+        homes = self.legs.numbers[sorted({vehicle.start for vehicle in self.fleet.examples})]
+        from_home = self.legs.legs[homes[:, None] * size + places]
         stops["remoteness"] = (from_home["time"] + 1.0 * from_home["distance"]).min(axis=0)
         tolls = _mean(self.legs.tolls[cells]) if len(self.legs.tolls) else 0
         boats, people = crossings.sailings, self.facts["fewest_people"]

@@ -3,14 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from routing import Goal, Lodging, Problem, Roads, Sailing, Stop, Vehicle, evaluate, search
+from routing import Goal, Lodging, Problem, Roads, Sailing, Stop, Vehicle, evaluate, search, solve
 from routing.engine import Budget
-from routing.search import rounds, shares
-from routing.search.chain import Chain, is_valid, to_itineraries
-from routing.search.kernel.layout import FIRST_LEVEL
+from routing.search import breeding, rounds, shares
+from routing.search.chain import Chain, is_valid, to_itineraries, to_rows
+from routing.search.crossover import Parent, cross
+from routing.search.kernel.layout import FIRST_LEVEL, VISIT
 from routing.search.kernel.rank import CURRENT
 from routing.search.stages import steer
 from routing.search.tables import Tables
+from tests.routing.checker import check_plan
 from tests.routing.random_trips import FAMILIES, large_trip, tiny_trip
 
 DAY, HOUR = 86_400, 3600
@@ -119,6 +121,69 @@ def test_threads_that_share_a_plan_repeat_exactly_and_add_up(monkeypatch):
     assert len(merges) > 2
     assert searched(problem, 10_000, threads=2).itineraries == together.itineraries
     assert together.rank < searched(problem, 2000).rank
+
+
+def with_windows(problem):
+    opening = np.random.default_rng(1).integers(1500, 5000, len(problem.stops)).tolist()
+    stops = [
+        replace(stop, duration=100, openings=[(opens, opens + 600)])
+        for stop, opens in zip(problem.stops, opening, strict=True)
+    ]
+    return replace(problem, stops=stops)
+
+
+def test_a_walk_through_late_and_overloaded_plans_keeps_a_valid_one_as_its_best():
+    problem = with_windows(deliveries(60, 30, 30, [Goal("minimize", "km")]))
+    tables = Tables(problem)
+    chain = Chain(tables, seed=1)
+    steer(tables, chain, FIRST_LEVEL)
+    chain.load(to_rows(tables, searched(problem, 100).itineraries))
+    chain.state.run["pruning_level"] = FIRST_LEVEL
+    chain.bend(prices=(1e-9, 1e-9), leeways=(1000, 10), route_bonus=0)
+    chain.improve(500)
+    assert min(chain.strained_routes) > 0
+    assert not evaluate(problem, to_itineraries(tables, chain.rows())).valid
+    assert evaluate(problem, to_itineraries(tables, chain.best().rows)).valid
+
+
+def test_a_child_serves_no_stop_twice_and_has_routes_of_both_parents():
+    problem = deliveries(60, 20, 40, [Goal("minimize", "km")])
+    tables, random = Tables(problem), np.random.default_rng(0)
+    giver, taker = (to_rows(tables, searched(problem, n).itineraries) for n in (30, 2000))
+
+    def routes(rows):
+        return {tuple(item for own, _, item in rows if own == vehicle) for vehicle, _, _ in rows}
+
+    mixed = 0
+    for _ in range(30):
+        child = cross(tables, Parent(giver, 60), Parent(taker, 60), random)
+        visits = [item for _, kind, item in child if kind == VISIT]
+        assert len(visits) == len(set(visits)) and routes(child) & routes(giver)
+        mixed += bool(routes(child) & routes(taker) - routes(giver))
+    assert mixed > 20
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_breeding_repeats_exactly_and_beats_a_short_cooling(monkeypatch, threads):
+    problem = with_windows(deliveries(50, 25, 40, [Goal("minimize", "km")]))
+    short, children = searched(problem, 500), []
+    monkeypatch.setattr(breeding, "cross", lambda *args: children.append(1) or cross(*args))
+    bred = searched(problem, 60_000, threads)
+    assert len(children) > 20 and bred.rank < short.rank
+    assert searched(problem, 60_000, threads).itineraries == bred.itineraries
+
+
+@pytest.mark.parametrize("family", ["fleet", "mixed"])
+def test_bred_plans_keep_every_rule_whatever_the_features(monkeypatch, family):
+    for name, small in {"_FOUNDING": 3, "_POLISHING": 1, "_FEWEST_STOPS": 1}.items():
+        monkeypatch.setattr(breeding, name, small)
+    children = []
+    monkeypatch.setattr(breeding, "has_time_to_breed", lambda *_: True)
+    monkeypatch.setattr(breeding, "cross", lambda *args: children.append(1) or cross(*args))
+    for seed in range(25):
+        problem = large_trip(seed, family, stops=20, vehicles=4)
+        check_plan(problem, solve(problem, engine="search", iterations=1200, threads=1))
+    assert len(children) > 10
 
 
 def test_a_hint_is_never_worsened_however_little_time_there_is():

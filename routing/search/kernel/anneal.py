@@ -6,9 +6,10 @@ from routing.search.kernel.chance import below, exponential, uniform
 from routing.search.kernel.jit import by_reference, compiled, entry_point
 from routing.search.kernel.layout import (
     FAULTS,
-    FIRST_LEVEL,
     GREEDY,
     HARD_GOALS,
+    HEAVY,
+    LATE,
     NIGHT,
     NONE,
     OFFERS,
@@ -30,11 +31,11 @@ from routing.search.kernel.links import (
     touch,
     undo,
 )
-from routing.search.kernel.pool import pool_touched
 from routing.search.kernel.rank import (
     BEST,
     CURRENT,
     TRIAL,
+    bending_price,
     better,
     copy_rank,
     differs,
@@ -80,6 +81,8 @@ def advance(tables: State, command: int, count: int) -> None:
             _keep(state, command == LOAD)
         else:
             undo(state)
+        state.lateness.routes += int(state.total[LATE])
+        state.overload.routes += int(state.total[HEAVY])
 
 
 @compiled
@@ -208,6 +211,10 @@ def _accepts(state: State) -> bool:
             state.levels[level].log_steps += math.log(abs(trial[level] - current[level]))
             state.levels[level].samples += 1
     fine = 0.0
+    for slot in range(state.run.touched if state.run.bends else 0):
+        index = state.touched[slot]
+        fine += bending_price(state, state.vehicles[index])
+        fine -= bending_price(state, state.kept_vehicles[index])
     for level in range(HARD_GOALS, len(trial)):
         record, step = state.levels[level], trial[level] - current[level]
         step *= differs(trial[level], current[level])
@@ -239,13 +246,12 @@ def _absence_change(state: State) -> int:
 @compiled
 def _keep(state: State, as_best: bool) -> None:
     keep(state)
-    changed = as_best or state.ranks[TRIAL, FIRST_LEVEL] != state.ranks[CURRENT, FIRST_LEVEL]
     copy_rank(state, TRIAL, CURRENT)
-    if state.run.pooling and changed and state.ranks[CURRENT, RULES] == 0:
-        pool_touched(state)
     state.run.faults = int(state.total[FAULTS])
-    if as_best or better(state.ranks[CURRENT], state.ranks[BEST]):
-        copy_rank(state, CURRENT, BEST)
+    # The walk may strain the rules, but the best plan may not.
+    state.ranks[TRIAL, RULES] += state.total[LATE] + state.total[HEAVY]
+    if as_best or better(state.ranks[TRIAL], state.ranks[BEST]):
+        copy_rank(state, TRIAL, BEST)
         for index in range(len(state.vehicles)):
             if state.newer_than_best[index]:
                 state.newer_than_best[index] = False

@@ -1,8 +1,8 @@
 """The rules that do not follow from times."""
 
 from routing.search.kernel.jit import compiled
-from routing.search.kernel.layout import NONE, PEAK_AFTER, VISIT, Record, State
-from routing.search.kernel.timing import blame
+from routing.search.kernel.layout import HEAVY, NONE, PEAK_AFTER, VISIT, Record, State
+from routing.search.kernel.timing import blame, strain
 
 
 @compiled
@@ -14,7 +14,7 @@ def check_loads(state: State, vehicle: Record, trip: int) -> None:
         last = trip
         while last != vehicle.finish and state.nodes[state.nodes[last].next].trip == trip:
             last = state.nodes[last].next
-        blame(state, vehicle, last)
+        strain(state, vehicle, last, HEAVY)
 
 
 @compiled

@@ -25,7 +25,7 @@ HUGE = 1e200
 (VISITS, SCORE, LOAD, SPARE, KM, ROAD_MIN, SAIL_MIN, TRAVEL_MIN, VISIT_MIN, WAIT_MIN) = range(10)
 (LAYOVER_MIN, DURATION_MIN, VEHICLES, TRIPS, DAYS, COST, ROAD_COST, VEHICLE_COST) = range(10, 18)
 (FARE_COST, PORT_COST, LODGING_COST, FEE_COST, WAIT_COST, END_MIN) = range(18, 24)
-(FAULTS, REQUIRED, STOPS, BY_UNIT) = range(24, 28)
+(FAULTS, REQUIRED, STOPS, LATE, HEAVY, BY_UNIT) = range(24, 30)
 
 # Two levels outrank the problem's own: broken rules, then the misses of hard goals.
 RULES, HARD_GOALS, FIRST_LEVEL = range(3)
@@ -61,7 +61,7 @@ def _fields(*, small: str = "", large: str = "", real: str = "", flags: str = ""
 NODE = _fields(
     small="""
         next prev vehicle inward outward trip head
-        free leave latest drive distance gap kind opens closes duration floor
+        free leave latest drive distance gap kind opens closes duration floor late
         item day release served trip_stops day_stops region tail
         busy start_by end_floor rest span day_drive
     """,
@@ -81,7 +81,7 @@ SITE = _fields(  # A stop or, after the stops, a depot.
 VEHICLE = _fields(
     small="start finish model stops last culprit faults",
     flags="required locked stale one_trip measured",
-    large="room drive distance toll touched roads",
+    large="room late drive distance toll touched roads",
     real="rate",
 )
 MODEL = _fields(  # What like vehicles share. Its members are `by_model[first:last]`.
@@ -111,7 +111,6 @@ CLOCK = _fields(large="free_at idle_since departure served")
 TASK = _fields(large="node leg drive deadline duration rest arrive begin paused")
 BREAK_LABEL = _fields(large="time arrive begin had paused")
 OFFER = _fields(small="after depot", flags="reload_first", real="price")
-POOLED = _fields(small="model first length", large="key", real="price plan")
 LABEL = _fields(
     small="time place day parent kind item region origin far since",
     flags="alive under_way roamed",
@@ -123,6 +122,9 @@ PRICES = _fields(
         day_cost vehicle trip spare night stop_time
     """
 )
+# For lateness and for overload: the price of a unit, the most that one move may add, and how many
+# routes had any, summed over iterations.
+STRAIN = _fields(large="leeway routes", real="price")
 FACTS = _fields(
     large="""
         stops places days units width additive required row_step column_step fewest_people
@@ -131,12 +133,12 @@ FACTS = _fields(
     flags="""
         incremental loads_vary spans timed careful mispriced scoped skeleton reloads optional
         targets trades windows one_region late_boats restricted pairs day_rules stays
-        sparse pools
+        sparse
     """,
     real="wild",
 )
 TUNING = _fields(
-    large="neighbours full_scan candidates reroute_credit",
+    large="neighbours full_scan candidates reroute_credit patch lingering",
     real="""
         removed longest_string large repeats split split_stop blink splice change_vehicle
         optimism fickleness tails newcomer by_time impatience choosy
@@ -145,10 +147,13 @@ TUNING = _fields(
 RUN = _fields(
     large="""
         stamp mark ban cursor touched loose cuts offers active spares strings labels faults
-        style width compared seed_stop focus pruning_level debt last_day salt pooled
+        style width compared seed_stop focus pruning_level debt last_day salt swept
     """,
-    flags="listed prunes careful bold bridges shaky calibrating collecting pooling",
-    real="allowance blink discount newcomer impatience pickiness whim whim_offset time_price",
+    flags="listed prunes careful bold bridges shaky calibrating collecting bends",
+    real="""
+        allowance blink discount newcomer impatience pickiness whim whim_offset time_price
+        route_bonus
+    """,
 )
 
 
@@ -164,6 +169,7 @@ class State(NamedTuple):
     cargo: Table
     near: Table
     partners: Table
+    by_place: Table
     allowed: Table
     capacity: Table
     by_model: Table
@@ -182,6 +188,8 @@ class State(NamedTuple):
 
     run: Record
     prices: Record
+    lateness: Record
+    overload: Record
     random: Table
     models: Table
     terms: Table
@@ -201,8 +209,6 @@ class State(NamedTuple):
     best_nodes: Table
     best_vehicles: Table
     newer_than_best: Table
-    pool: Table
-    pool_nodes: Table
 
     # Scratch space.
     touched: Table

@@ -68,7 +68,7 @@ def link(state: State, at: int, after: int) -> None:
     nodes[before.next].prev = at
     before.next = at
     node.day, node.head, node.trip = before.day, before.head, before.trip
-    node.drive = node.distance = node.toll = 0
+    node.drive = node.distance = node.toll = node.late = 0
     set_leg(state, vehicle, before, node)
     set_leg(state, vehicle, node, nodes[node.next])
     _count(state, at, 1)
@@ -85,6 +85,7 @@ def unlink(state: State, at: int) -> None:
     vehicle.drive -= node.drive
     vehicle.distance -= node.distance
     vehicle.toll -= node.toll
+    vehicle.late -= node.late
     set_leg(state, vehicle, nodes[node.prev], nodes[node.next])
     _count(state, at, -1)
     node.vehicle = NONE

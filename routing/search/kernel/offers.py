@@ -56,8 +56,8 @@ def price_positions(state: State, stop: int, count: int) -> None:
     tolled, limit, run.offers = len(state.tolls) > 0, HUGE, 0
     for slot in range(count):
         at = state.positions[slot]
-        before = nodes[at]
-        after, vehicle = nodes[before.next], vehicles[before.vehicle]
+        before = nodes[np.uint64(at)]
+        after, vehicle = nodes[np.uint32(before.next)], vehicles[np.uint32(before.vehicle)]
         way_in = legs_in[np.uint64(vehicle.roads + row_in + before.outward * step_in)]
         way_out = legs[np.uint64(vehicle.roads + row_out + after.inward)]
         drive = way_in.time + way_out.time - after.drive
@@ -72,6 +72,16 @@ def price_positions(state: State, stop: int, count: int) -> None:
         if not plain:
             price = _examine(state, stop, at, way_in.time, way_out.time, price, limit)
             if price < limit:
+                limit = _offer(state, at, NONE, False, price)
+        elif price < limit and run.bends:
+            arrive = before.leave + way_in.time
+            begin = max(arrive, opens)
+            late = max(0, begin - closes)
+            late += max(0, begin - late + duration + way_out.time - after.latest)
+            late -= max(0, before.leave + after.drive - after.latest)
+            overload = min(demand, max(0, demand - vehicle.room))
+            price += state.lateness.price * late + state.overload.price * overload
+            if price < limit and max(way_in.time, way_out.time) < NO_WAY:
                 limit = _offer(state, at, NONE, False, price)
         elif price < limit:
             arrive = before.leave + way_in.time
@@ -101,7 +111,7 @@ def _opening_price(state: State, vehicle: Record, price: float) -> float:
     if vehicle.stops or vehicle.required:
         return price
     idle_way = road_price(state, vehicle, vehicle.drive, vehicle.distance, vehicle.toll)
-    return (price + idle_way) * state.run.newcomer + prices.vehicle
+    return (price + idle_way) * state.run.newcomer + prices.vehicle - state.run.route_bonus
 
 
 @compiled

@@ -1,5 +1,7 @@
 """List the positions worth pricing for a stop."""
 
+import numpy as np
+
 from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import (
     DEMAND,
@@ -19,7 +21,7 @@ def few_positions(state: State, site: Record) -> bool:
     left = state.tuning.full_scan
     for slot in range(state.run.active):
         vehicle = state.vehicles[state.active[slot]]
-        if vehicle.room >= site.demand and not vehicle.locked:
+        if vehicle.room + state.overload.leeway >= site.demand and not vehicle.locked:
             left -= vehicle.stops
             if left < 0:
                 return False
@@ -28,7 +30,7 @@ def few_positions(state: State, site: Record) -> bool:
 
 @compiled
 def _may_serve(state: State, vehicle: Record, site: Record) -> bool:
-    if vehicle.room < site.demand or vehicle.locked:
+    if vehicle.room + state.overload.leeway < site.demand or vehicle.locked:
         return False
     return not state.facts.restricted or state.allowed[site.access, vehicle.model]
 
@@ -41,9 +43,16 @@ def _least_delay(state: State, site: Record) -> int:
 
 
 @compiled
+def _bounds(state: State, site: Record) -> tuple[int, int]:
+    """The latest that a visit may begin, and the earliest that it may be over."""
+    leeway = state.lateness.leeway
+    return site.closes + leeway, site.opens + (0 if site.stays else site.duration) - leeway
+
+
+@compiled
 def list_all(state: State, site: Record) -> int:
     nodes, positions, count = state.nodes, state.positions, 0
-    closes, done = site.closes, site.opens + (0 if site.stays else site.duration)
+    closes, done = _bounds(state, site)
     takes = _least_delay(state, site)
     if state.run.style == RECKLESS:
         closes, done = HORIZON, 0
@@ -59,32 +68,46 @@ def list_all(state: State, site: Record) -> int:
 
 
 @compiled
+def _list_partners(state: State, stop: int) -> int:
+    """Of the likeliest neighbours in the plan, put those whose vehicle has room in `sequence`."""
+    nodes, vehicles, partners, listed = state.nodes, state.vehicles, state.partners, state.sequence
+    site, count, wanted = state.sites[stop], 0, state.tuning.neighbours
+    least_room, restricted = site.demand - state.overload.leeway, state.facts.restricted
+    for slot in range(partners.shape[1]):
+        partner = np.uint32(partners[np.uint64(stop), slot])
+        placed = nodes[partner].vehicle != NONE
+        vehicle = vehicles[np.uint32(nodes[partner].vehicle * placed)]
+        usable = placed & (vehicle.room >= least_room) & (not vehicle.locked)
+        if restricted:
+            usable &= state.allowed[site.access, vehicle.model]
+        listed[np.uint64(count)] = partner
+        count, wanted = count + usable, wanted - placed
+        if wanted == 0:
+            break
+    return count
+
+
+@compiled
 def list_nearby(state: State, stop: int) -> int:
     """The positions beside the stop's likeliest neighbours, and at the ends of changed routes."""
     nodes, positions, marks, run = state.nodes, state.positions, state.marks, state.run
-    site, count, wanted = state.sites[stop], 0, state.tuning.neighbours
-    closes, done = site.closes, site.opens + (0 if site.stays else site.duration)
+    site, count = state.sites[stop], 0
+    closes, done = _bounds(state, site)
     run.mark += 1
     mark, takes = run.mark, _least_delay(state, site)
-    for slot in range(state.partners.shape[1]):
-        partner = state.partners[stop, slot]
+    for slot in range(_list_partners(state, stop)):
+        # These tests go either way at random, so they are summed: a branch would cost far more.
+        partner = np.uint32(state.sequence[slot])
         node = nodes[partner]
-        if node.vehicle == NONE:
-            continue
-        if _may_serve(state, state.vehicles[node.vehicle], site):
-            after = nodes[node.next]
-            roomy = after.latest >= max(done, node.free + after.drive + takes)
-            if marks[partner] != mark and node.free <= closes and roomy:
-                marks[partner], positions[count] = mark, partner
-                count += 1
-            free = nodes[node.prev].free
-            roomy = node.latest >= max(done, free + node.drive + takes)
-            if marks[node.prev] != mark and free <= closes and roomy:
-                marks[node.prev], positions[count] = mark, node.prev
-                count += 1
-        wanted -= 1
-        if wanted == 0:
-            break
+        previous = np.uint32(node.prev)
+        after, free = nodes[np.uint32(node.next)], nodes[previous].free
+        positions[np.uint64(count)] = partner
+        roomy = after.latest >= max(done, node.free + after.drive + takes)
+        count += (marks[partner] != mark) & (node.free <= closes) & roomy
+        positions[np.uint64(count)] = previous
+        roomy = node.latest >= max(done, free + node.drive + takes)
+        count += (marks[previous] != mark) & (free <= closes) & roomy
+        marks[partner] = marks[previous] = mark
     for slot in range(run.touched + run.spares):
         index = state.touched[slot] if slot < run.touched else state.spares[slot - run.touched]
         vehicle = state.vehicles[index]

@@ -164,6 +164,13 @@ def _add_price(state: State, column: int, price: float) -> None:
 
 
 @compiled
+def bending_price(state: State, vehicle: Record) -> float:
+    """What a route pays for its lateness and overload, less the bonus for being in use."""
+    price = state.lateness.price * vehicle.late + state.overload.price * max(0, -vehicle.room)
+    return price - state.run.route_bonus * (vehicle.stops > 0)
+
+
+@compiled
 def road_price(state: State, vehicle: Record, drive: int, distance: int, toll: int) -> float:
     prices = state.prices
     cost = toll + distance * vehicle.rate

@@ -6,7 +6,7 @@ from routing.search.kernel.jit import compiled
 from routing.search.kernel.layout import NONE, OFFERS, RULES, STOPS, Record, State
 from routing.search.kernel.links import drop_needless_reloads, take_out
 from routing.search.kernel.measure import measure_touched
-from routing.search.kernel.rank import CURRENT, road_price
+from routing.search.kernel.rank import CURRENT, bending_price, road_price
 
 _LAST = 1e15
 
@@ -60,6 +60,7 @@ def _price(state: State, vehicle: Record) -> float:
     if not (vehicle.stops or vehicle.required):
         return 0.0
     fixed = state.prices.day_cost * state.models[vehicle.model].day_cost + state.prices.vehicle
+    fixed += bending_price(state, vehicle)
     return fixed + road_price(state, vehicle, vehicle.drive, vehicle.distance, vehicle.toll)
 
 

@@ -18,23 +18,33 @@ from routing.search.kernel.links import link, list_vehicles, mend, new_node, tak
 from routing.search.kernel.measure import measure
 from routing.search.kernel.rank import CURRENT
 
+_SEED_TRIES = 200
+
 
 @compiled
 def choose_seed(state: State) -> int:
     """A stop to work around: often a missing one while any is, else mostly one in the plan."""
     stops, wants_missing = state.facts.stops, state.ranks[CURRENT, RULES] > 0
     wants_missing, any_will_do = wants_missing and uniform(state) < 0.5, uniform(state) < 0.2
-    stop = below(state, stops)
+    stop = below(state, stops) if wants_missing else _sweep(state)
     for _ in range(stops if wants_missing else 0):
         if state.nodes[stop].vehicle == NONE and state.sites[stop].required:
             break
         stop = (stop + 1) % stops
-    for _ in range(20):
+    for _ in range(_SEED_TRIES):
         placed = state.nodes[stop].vehicle != NONE
         if not state.foreign[stop] and (placed or wants_missing or any_will_do):
             break
-        stop = below(state, stops)
+        stop = _sweep(state)
     return stop
+
+
+@compiled
+def _sweep(state: State) -> int:
+    """A random stop of a patch that drifts over the map, so that its legs stay in the cache."""
+    state.run.swept += 1
+    patch = state.run.swept // state.tuning.lingering
+    return state.by_place[(patch + below(state, state.tuning.patch)) % state.facts.stops]
 
 
 @compiled

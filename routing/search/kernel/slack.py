@@ -66,7 +66,7 @@ def set_leg(state: State, vehicle: Record, before: Record, node: Record) -> None
 def push_later(state: State, at: int, through: int) -> None:
     """Recompute earliest times from a node on: `through` nodes, then until nothing changes."""
     nodes = state.nodes
-    time = nodes[nodes[at].prev].leave
+    time, vehicle = nodes[nodes[at].prev].leave, state.vehicles[nodes[at].vehicle]
     while at != NONE:
         node = nodes[at]
         time += node.drive
@@ -76,8 +76,9 @@ def push_later(state: State, at: int, through: int) -> None:
         time = (
             first_begin(state, node.item, time) if node.several_windows else max(time, node.opens)
         )
-        time = min(time, HORIZON if node.kind == NIGHT else node.closes) + node.duration
-        time = max(time, node.floor, node.release)
+        late = 0 if node.kind == NIGHT else max(0, time - node.closes)
+        vehicle.late += late - node.late
+        node.late, time = late, max(time - late + node.duration, node.floor, node.release)
         if through <= 0 and time == node.leave:
             return
         node.leave, node.free = time, min(time, free) if node.release else time
@@ -128,11 +129,11 @@ def _lay_out(state: State, index: int) -> None:
     nodes, vehicle = state.nodes, state.vehicles[index]
     model, last_day = vehicle.model, state.facts.days - 1
     at = head = trip = vehicle.start
-    day = stops = drive = distance = toll = 0
+    day = stops = drive = distance = toll = vehicle.late = 0
     vehicle.one_trip = state.models[model].first_reload == state.models[model].last_reload
     while at != NONE:
         node = nodes[at]
-        node.vehicle = index
+        node.vehicle, node.late = index, 0
         if node.kind != START:
             set_leg(state, vehicle, nodes[node.prev], node)
             drive, distance, toll = drive + node.drive, distance + node.distance, toll + node.toll

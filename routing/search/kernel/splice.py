@@ -52,6 +52,7 @@ def swap_tails(state: State) -> None:
             continue
         if not state.foreign[one] and _joins(state, one, other) and _joins(state, other, one):
             price = _rejoining_price(state, one, other) + _rejoining_price(state, other, one)
+            price -= run.route_bonus * (state.vehicles[nodes[other].vehicle].stops == 0)
             if price < least:
                 head, tail, least = one, other, price
     if least < HUGE:
@@ -64,7 +65,8 @@ def _rejoining_price(state: State, head: int, tail: int) -> float:
     before, after = state.nodes[head], state.nodes[state.nodes[tail].next]
     vehicle = state.vehicles[before.vehicle]
     leg = state.legs[vehicle.roads + before.outward * state.facts.places + after.inward]
-    return road_price(state, vehicle, leg.time - after.drive, leg.distance - after.distance, 0)
+    price = road_price(state, vehicle, leg.time - after.drive, leg.distance - after.distance, 0)
+    return price + state.lateness.price * max(0, before.leave + leg.time - after.latest)
 
 
 @compiled
@@ -89,7 +91,7 @@ def _joins(state: State, head: int, tail: int) -> bool:
     """Whether one route's beginning could go on in time with what follows in another."""
     before, after = state.nodes[head], state.nodes[state.nodes[tail].next]
     cell = state.vehicles[before.vehicle].roads + before.outward * state.facts.places + after.inward
-    return before.leave + state.legs[cell].time <= after.latest
+    return before.leave + state.legs[cell].time <= after.latest + state.lateness.leeway
 
 
 @compiled
@@ -147,7 +149,7 @@ def _cross(state: State, one: int, other: int, turned: bool) -> None:
     given = (0, other_cut) if turned else (other_cut, other_count)
     if vehicle.one_trip and other_vehicle.one_trip:
         gained = _demand(state, second, given[0], given[1]) - _demand(state, first, cut, count)
-        if gained > vehicle.room or -gained > other_vehicle.room:
+        if max(gained - vehicle.room, -gained - other_vehicle.room) > state.overload.leeway:
             return
     elif vehicle.model != other_vehicle.model:
         return

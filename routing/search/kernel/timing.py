@@ -1,7 +1,7 @@
 """The times of one day, as the evaluator defines them, for the tasks in `state.tasks`."""
 
 from routing.search.kernel.jit import compiled
-from routing.search.kernel.layout import NO_WAY, NONE, RELOAD, VISIT, Record, State
+from routing.search.kernel.layout import LATE, NO_WAY, NONE, RELOAD, VISIT, Record, State
 from routing.search.kernel.slack import first_begin, last_begin
 
 
@@ -42,6 +42,15 @@ def blame(state: State, vehicle: Record, at: int) -> None:
 
 
 @compiled
+def strain(state: State, vehicle: Record, at: int, column: int) -> None:
+    """Note lateness or an overload. While the rules bend it is priced, and is no fault."""
+    if state.run.bends:
+        state.sums[state.nodes[vehicle.start].vehicle, column] = 1
+    else:
+        blame(state, vehicle, at)
+
+
+@compiled
 def _begin(state: State, task: Record, arrive: int) -> int:
     node = state.nodes[task.node]
     if node.kind == RELOAD:
@@ -58,7 +67,7 @@ def _push_through(state: State, vehicle: Record, count: int, time: int) -> int:
         task.arrive, task.paused = time + task.drive, 0
         task.begin = _begin(state, task, task.arrive)
         if task.begin > task.deadline:
-            blame(state, vehicle, task.node)
+            strain(state, vehicle, task.node, LATE)
             task.arrive = task.begin = max(task.deadline, 0)
         time = task.begin + task.duration
     return time
