@@ -171,6 +171,8 @@ def _step_row(step: Json, day: str | None) -> Sequence[object]:
     kind, place = step["type"], _label(step)
     if step.get("at_sea"):
         return "", "", "at sea", f"bound for {place}", None, None, _load(step.get("load")), ""
+    if kind == "break" and step.get("drive_min"):
+        place = "on the way"
     return (
         "" if kind == "start" else _time(step["arrive"], day),
         "" if kind in ("end", "night", "sail") else _time(step.get("leave"), day),

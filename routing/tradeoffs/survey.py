@@ -170,9 +170,10 @@ class Survey:
     def _keep(self, itineraries: Itineraries) -> Point:
         point = evaluate(self.on_axes, itineraries).rank[: len(self.axes)]
         plan = evaluate(self.problem, itineraries)
+        if point not in self.found:
+            self.budget.progress(f"Trade-offs found so far: {len(self.found) + 1}")
         if point not in self.found or plan.rank < self.found[point].rank:
             self.found[point] = plan
-        self.budget.progress(f"Trade-offs: {len(self.found)} plans so far")
         return point
 
     @property

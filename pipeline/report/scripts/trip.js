@@ -36,6 +36,19 @@ const BACKDROP = DATA.backdrop && {
   roads: DATA.backdrop.roads.map((lines) => lines.map(decodeLine)),
 };
 
+/** The plan gives a drive's distance where it ends. Breaks on the way share it, by the minute. */
+function shareDistances(steps) {
+  let parts = [];
+  for (const step of steps) {
+    parts.push(step);
+    if (step.type === "break") continue;
+    const { km } = step;
+    const minutes = parts.reduce((sum, part) => sum + (part.drive_min ?? 0), 0);
+    if (km && minutes) for (const part of parts) part.km = (km * (part.drive_min ?? 0)) / minutes;
+    parts = [];
+  }
+}
+
 function readTrip(plan) {
   const places = new Map(plan.places.map((place) => [place.id, place]));
   const vehicles = unique(plan.routes.map((route) => route.vehicle));
@@ -52,6 +65,7 @@ function readTrip(plan) {
       site: places.get(step.place),
       number: step.type === "visit" ? ++visits : null,
     }));
+    shareDistances(route.steps);
     route.legs = given.legs.map((leg) => ({
       ...leg,
       step: route.steps[leg.step],

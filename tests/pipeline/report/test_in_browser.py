@@ -11,6 +11,7 @@ from geodata.polyline import encode_line
 from pipeline import plan_trip
 from pipeline.report import render_compare, render_notebook, render_plan, render_tradeoffs
 from tests.pipeline.report import plans
+from tests.pipeline.trips import write_trip
 
 expect.set_options(timeout=30_000)
 
@@ -58,6 +59,20 @@ def test_map_itinerary_and_timeline_follow_each_other(show):
     page.locator("#dropped").get_by_role("button", name="Museum").click()
     expect(page.locator(".leaflet-popup").last).to_contain_text("Left out")
     assert texts(page, ".who") == ["Day 1", "Day 2"]
+
+
+def test_a_break_shares_the_drive_and_a_deadline_is_not_called_closing_time(show, tmp_path):
+    places = """
+        id,kind,minutes,hours
+        home,depot,,
+        fort,stop,60,08:00-11:00
+    """
+    car = {"hours": "08:00-18:00", "breaks": "08:20-08:50"}
+    page = show(
+        report(plan_trip(write_trip(tmp_path, places, {"home": 0, "fort": 80}, vehicles=car)))
+    )
+    assert texts(page, ".itinerary .way")[:2] == ["Drive 20 min · 20 km", "Drive 1 h · 60 km"]
+    expect(page.locator("#page")).to_contain_text("Reach fort by 10:00, to finish before it closes")
 
 
 def test_shows_the_figures_of_the_plan_in_both_languages(show):
