@@ -60,4 +60,11 @@ def match_units(spec: PlanSpec, stops: Sequence[Place], scale: int) -> Units:
     ]
     if held and not ordered:
         warnings.append("No stop has a demand or a pickup, so capacities change nothing.")
+    senders = {stop.pickup_from for stop in stops}
+    blank = [stop.id for stop in stops if not (stop.demand or stop.pickup or stop.id in senders)]
+    if ordered and blank:
+        warnings.append(
+            f"No demand or pickup is given for {some(blank)}, so nothing is carried there. "
+            "Write 0 if that is meant."
+        )
     return Units(names, scale, tuple(warnings))

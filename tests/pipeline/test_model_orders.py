@@ -18,6 +18,19 @@ def test_tenths_add_up_exactly(tmp_path):
     assert [step["load"] for step in steps_of(plan)] in ([0.3, 0.2, 0, 0], [0.3, 0.1, 0, 0])
 
 
+def test_an_order_left_blank_among_others_is_named(tmp_path):
+    places = """
+        id,kind,demand,pickup_from
+        home,depot,,
+        forgotten,,,
+        survey,,0,
+        sender,,,
+        receiver,,5,sender
+    """
+    model = model_of(write_trip(tmp_path, places, vehicles=[{"capacity": 9}]))
+    assert warned(model, "No demand or pickup is given for forgotten, so")
+
+
 def test_a_matrix_keeps_its_decimals(tmp_path):
     line = {"home": 0, "a": 0.013}
     totals = planned(write_trip(tmp_path, TWO_PLACES, line))["totals"]
