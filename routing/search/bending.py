@@ -16,6 +16,8 @@ _GAIN, _FIRST_PRICE = 0.15, 3.0
 # In usual steps: the dearest strain that a move may try, and the reward for each route in use.
 _LEEWAY, USUAL_BONUS = 3.0, 3.0
 _BONUS_UNTIL = 0.6
+# A shorter cooling may end with some route still strained, and then all its gains are lost.
+_FEWEST_ITERATIONS_A_STOP = 30
 
 
 def can_bend(tables: Tables, best: Found, pruning_level: int) -> bool:
@@ -24,6 +26,10 @@ def can_bend(tables: Tables, best: Found, pruning_level: int) -> bool:
     one_window = (sites["last_window"] <= sites["first_window"] + 1).all()
     simple = pruning_level != NONE and tables.facts["incremental"] and one_window
     return bool(simple) and is_valid(best.rank)
+
+
+def has_time_to_bend(tables: Tables, iterations: float) -> bool:
+    return iterations >= _FEWEST_ITERATIONS_A_STOP * len(tables.problem.stops)
 
 
 class Bending:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.search import stages
-from routing.search.bending import USUAL_BONUS, Bending, can_bend
+from routing.search.bending import USUAL_BONUS, Bending, can_bend, has_time_to_bend
 from routing.search.chain import Found
 from routing.search.kernel.layout import NONE, Table
 from routing.search.team import Team
@@ -47,6 +47,7 @@ class Cooling:
             chain.state.run["pruning_level"] = pruning
         self.steps[:level] = 0
         bends = can_bend(tables, best, pruning) and self.steps[level] > 0
+        bends = bends and has_time_to_bend(tables, self.expected * len(team.chains))
         self.bending = Bending(team, best, self.steps[level]) if bends else None
         self._began = team.used(), team.iterations
 

@@ -1,6 +1,7 @@
 """Build a first plan, then anneal it in rounds, one level after another."""
 
 import math
+import time
 from collections import Counter
 
 import numpy as np
@@ -13,6 +14,8 @@ from routing.search.pace import Pace
 from routing.search.team import Team
 
 _STOPS_AT_ONCE = 500
+# Setting up a huge trip can use all the time, and a first plan then needs only a moment more.
+_GRACE_SECONDS = 0.3
 _ITERATIONS_A_STOP_BETWEEN_MERGES = 10
 
 
@@ -23,8 +26,9 @@ def first_plan(team: Team, hint: Rows | None) -> tuple[Found, Found]:
     chain.load(hint or [])
     stops = tables.sites.sites[: len(tables.problem.stops)]
     order = np.lexsort((-stops["remoteness"], -stops["worth"], ~stops["required"]))
+    grace_ends = time.monotonic() + _GRACE_SECONDS
     for first in range(0, len(order) if hint is None else 0, _STOPS_AT_ONCE):
-        if first == 0 or team.used() < 1:
+        if first == 0 or team.used() < 1 or time.monotonic() < grace_ends:
             chain.complete(order[first : first + _STOPS_AT_ONCE])
     return chain.current(), chain.best()
 

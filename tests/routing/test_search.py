@@ -146,6 +146,13 @@ def test_a_walk_through_late_and_overloaded_plans_keeps_a_valid_one_as_its_best(
     assert evaluate(problem, to_itineraries(tables, chain.best().rows)).valid
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_short_run_on_a_large_fleet_keeps_its_gains(threads):
+    problem = with_windows(deliveries(1000, 400, 60, [Goal("minimize", "km")]))
+    first, short = (searched(problem, n, threads).totals["km"] for n in (1, 2000 // threads))
+    assert short < 0.73 * first
+
+
 def test_a_child_serves_no_stop_twice_and_has_routes_of_both_parents():
     problem = deliveries(60, 20, 40, [Goal("minimize", "km")])
     tables, random = Tables(problem), np.random.default_rng(0)
@@ -192,7 +199,9 @@ def test_a_hint_is_never_worsened_however_little_time_there_is():
     assert searched(problem, 30, hint=good.itineraries).rank <= good.rank
 
 
-def test_a_spent_clock_still_gives_a_first_plan():
+def test_a_spent_clock_still_gives_a_first_plan(monkeypatch):
+    monkeypatch.setattr(rounds, "_STOPS_AT_ONCE", 10)
+    monkeypatch.setattr(rounds, "_GRACE_SECONDS", 600)
     problem = deliveries(80, 20, 40, [Goal("minimize", "km")])
     outcome = search.run(problem, Budget(seconds=1, started=-1e9))
     assert evaluate(problem, outcome.itineraries).valid
