@@ -10,7 +10,8 @@ from routing.search.kernel.layout import LEG, NO_WAY, Table
 _NEIGHBOURS = 100
 # Above this, a second copy of the matrices costs more time and memory than it saves.
 _LARGEST_TRANSPOSED = 3000
-_ROWS_AT_ONCE, _ROWS_COPIED_AT_ONCE = 256, 16
+# Blocks this small stay in the processor's cache between passes.
+_CELLS_AT_ONCE, _ROWS_COPIED_AT_ONCE = 50_000, 16
 _LEGS_IN_A_CACHE_LINE = 8
 # How much a wait counts against a drive, in judging whether two stops may follow each other.
 _WAIT_WEIGHT = 0.2
@@ -90,8 +91,9 @@ def neighbours(problem: Problem, legs: Legs, sites: Table, *, timed: bool) -> tu
     opens, closes, duration = (stops[f].astype(np.float32) for f in ("opens", "closes", "duration"))
     near = np.zeros((count, min(count, _NEIGHBOURS)), np.int32)
     partners = near.copy() if timed else near
-    for first in range(0, count, _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
+    height = 1 + _CELLS_AT_ONCE // size
+    for first in range(0, count, height):
+        rows = slice(first, first + height)
         block = table[stops["place"][rows]]["distance" if by_distance else "time"]
         way = block.take(stops["place"], axis=1).astype(np.float32)
         own = np.arange(len(way)), np.arange(count)[rows]
