@@ -131,8 +131,8 @@ def deliveries(bench: Bench) -> Rows:
 
 def many_stops(bench: Bench) -> Rows:
     bench.compile()
-    run = bench.run(sys.executable, HERE / "many_stops.py", bench.stops, 8)
-    yield f"{bench.stops:,} stops through `routing.solve(seconds=8)`", run
+    run = bench.run(sys.executable, HERE / "many_stops.py", bench.stops, 7)
+    yield f"{bench.stops:,} stops through `routing.solve(seconds=7)`", run
 
 
 def first_compile(bench: Bench) -> Rows:
