@@ -32,6 +32,8 @@ class Place:
     """By unit, in lower case. The plain `demand` column has the unit ""."""
     pickup: Mapping[str, Decimal] = field(default_factory=dict, hash=False)
     """Carried from here to the vehicle's end or a reload; by unit, like `demand`."""
+    zero_load: bool = False
+    """Its demand or pickup is written as 0, not left blank. Those two hold no zeros."""
     pickup_from: str | None = None
     """The id of the stop at which this stop's demand is collected."""
     split: bool = False

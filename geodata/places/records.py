@@ -11,7 +11,7 @@ from geodata.places.place import KINDS, Place
 
 _PLAIN = (
     *("id", "name", "lat", "lon", "address", "hours", "pickup_from"),
-    *("split", "region", "required", "source", "row"),
+    *("zero_load", "split", "region", "required", "source", "row"),
 )
 _DECIMALS = ("minutes", "score", "fee", "price", "lot")
 _LISTS = ("nights", "days", "skills", "vehicles")
@@ -46,7 +46,7 @@ def place_from_record(record: Mapping[str, Any]) -> Place:
         if value is not None and not (isinstance(value, float) and math.isnan(value))
     }
     fields = {key: given[key] for key in _PLAIN if key in given}
-    for key, plain_type in (("row", int), ("required", bool), ("split", bool)):
+    for key, plain_type in (("row", int), ("required", bool), ("split", bool), ("zero_load", bool)):
         if key in fields:
             fields[key] = plain_type(fields[key])
     fields |= {key: Decimal(given[key]) for key in _DECIMALS if key in given}

@@ -110,8 +110,10 @@ class PlaceReader:
             fields[charged_as] = cells.read(row, "charge", self._charge)
         if region := fields.get("region"):
             fields["region"] = self._regions.setdefault(plain(region), region)
-        for column, parse in self._loads.items():
-            if amount := cells.read(row, column, parse):
+        amounts = {column: cells.read(row, column, parse) for column, parse in self._loads.items()}
+        fields["zero_load"] = set(amounts.values()) - {None} == {0}
+        for column, amount in amounts.items():
+            if amount:
                 load, _, unit = column.partition(".")
                 fields.setdefault(load, {})[unit] = amount
         self._note_doubts(row, kinds, fields)

@@ -27,7 +27,7 @@ _GEOPARQUET = {
     "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"]}},
 }
 _PLACE_TYPES = {"lat": "double", "lon": "double", "row": "int64"}
-_PLACE_TYPES |= {"split": "bool", "required": "bool"}
+_PLACE_TYPES |= dict.fromkeys(("split", "required", "zero_load"), "bool")
 _PLACE_COLUMNS = pa.schema(
     (name, _PLACE_TYPES.get(name, "string")) for name in place_to_record(Place("", ""))
 )

@@ -60,8 +60,8 @@ def match_units(spec: PlanSpec, stops: Sequence[Place], scale: int) -> Units:
     ]
     if held and not ordered:
         warnings.append("No stop has a demand or a pickup, so capacities change nothing.")
-    senders = {stop.pickup_from for stop in stops}
-    blank = [stop.id for stop in stops if not (stop.demand or stop.pickup or stop.id in senders)]
+    meant = {stop.pickup_from for stop in stops} | {stop.id for stop in stops if stop.zero_load}
+    blank = [stop.id for stop in stops if not (stop.demand or stop.pickup or stop.id in meant)]
     if ordered and blank:
         warnings.append(
             f"No demand or pickup is given for {some(blank)}, so nothing is carried there. "
