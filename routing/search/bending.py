@@ -5,7 +5,7 @@ Where vehicles are full or windows tight, the good plans lie apart, and no valid
 
 import numpy as np
 
-from routing.search.chain import Found, is_valid
+from routing.search.chain import Found, is_valid, vehicles_in_use
 from routing.search.kernel.layout import HORIZON, NONE
 from routing.search.tables import Tables
 from routing.search.team import Team
@@ -39,7 +39,7 @@ class Bending:
         tables = team.tables
         demand = tables.sites.sites["demand"][: len(tables.problem.stops)].mean()
         self.team, self.step, self.since = team, step, team.iterations
-        self.routes = len({vehicle for vehicle, _, _ in best.rows})
+        self.routes = len(vehicles_in_use(best.rows))
         self.usual_prices = step / np.maximum([tables.usual["drive"], demand], 1)
         self.prices = self.usual_prices * _FIRST_PRICE
 

@@ -3,7 +3,7 @@
 Given ample time, this beats one long cooling, which settles in a single valley.
 """
 
-from routing.search.chain import Found, Rows, is_valid
+from routing.search.chain import Found, Rows, is_valid, vehicles_in_use
 from routing.search.cooling import Cooling, Heat
 from routing.search.crossover import cross
 from routing.search.population import Population
@@ -23,7 +23,7 @@ def can_breed(tables: Tables, rows: Rows) -> bool:
     """Whether a plan is made of several routes that can be exchanged whole."""
     stops = tables.problem.stops
     all_or_none = any(stop.order is not None and not stop.required for stop in stops)
-    large = len(stops) >= _FEWEST_STOPS and len({row[0] for row in rows}) >= _FEWEST_ROUTES
+    large = len(stops) >= _FEWEST_STOPS and len(vehicles_in_use(rows)) >= _FEWEST_ROUTES
     return large and not (all_or_none or tables.facts["skeleton"])
 
 

@@ -78,6 +78,10 @@ def is_valid(rank: Sequence[float]) -> bool:
     return rank[RULES] == 0 and rank[HARD_GOALS] == 0
 
 
+def vehicles_in_use(rows: Rows) -> set[int]:
+    return {vehicle for vehicle, _, _ in rows}
+
+
 def _read(nodes: Table, vehicles: Table) -> Rows:
     following, kinds, items = (nodes[field].tolist() for field in ("next", "kind", "item"))
     rows = []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing.search.chain import Rows
+from routing.search.chain import Rows, vehicles_in_use
 from routing.search.kernel.layout import VISIT, Table
 from routing.search.tables import Tables
 
@@ -45,7 +45,7 @@ def cross(tables: Tables, giver: Parent, taker: Parent, random: np.random.Genera
     rows = [
         row for row in taker.rows if row[0] not in gone and not (row[1] == VISIT and taken[row[2]])
     ]
-    drivers = _idle_alike(tables, moving, {vehicle for vehicle, _, _ in rows})
+    drivers = _idle_alike(tables, moving, vehicles_in_use(rows))
     rows += [(drivers[own], kind, item) for own, kind, item in giver.rows if own in drivers]
     return sorted(rows, key=lambda row: row[0])
 

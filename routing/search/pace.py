@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing.search.chain import Rows
+from routing.search.chain import Rows, vehicles_in_use
 from routing.search.cooling import Heat
 from routing.search.tables import Tables
 
@@ -25,7 +25,7 @@ class Pace:
         Slow cooling keeps leading a lone tour into the same wide valley, so half its time goes to
         quenches, which land in narrow ones too.
         """
-        lone = self.one_day and len({vehicle for vehicle, _, _ in rows}) <= 2
+        lone = self.one_day and len(vehicles_in_use(rows)) <= 2
         self.quenching = lone and self.spent[True] < self.spent[False]
         length = _QUENCH if self.quenching else _LONE_ROUND if lone else _ROUND
         return int(200 + length * self.size**2)

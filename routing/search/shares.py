@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.search.chain import Rows
+from routing.search.chain import Rows, vehicles_in_use
 from routing.search.kernel.layout import VISIT, Table
 from routing.search.tables import Tables
 
@@ -26,7 +26,7 @@ def can_share(tables: Tables, rows: Rows, chains: int) -> bool:
     coupled = facts["scoped"] or facts["targets"] or facts["skeleton"]
     coupled |= tables.problem.rules.days_per_region is not None
     coupled |= any(stop.order is not None for stop in tables.problem.stops)
-    routes = len({vehicle for vehicle, _, _ in rows})
+    routes = len(vehicles_in_use(rows))
     large = facts["stops"] >= _FEWEST_STOPS and routes >= _FEWEST_ROUTES_EACH * chains
     return chains > 1 and large and not coupled
 
