@@ -13,6 +13,7 @@ _PLAIN = (
     *("id", "name", "lat", "lon", "address", "hours", "pickup_from"),
     *("zero_load", "split", "region", "required", "source", "row"),
 )
+RECORD_FLAGS = ("split", "required", "zero_load")
 _DECIMALS = ("minutes", "score", "fee", "price", "lot")
 _LISTS = ("nights", "days", "skills", "vehicles")
 _LOADS = ("demand", "pickup")
@@ -46,9 +47,9 @@ def place_from_record(record: Mapping[str, Any]) -> Place:
         if value is not None and not (isinstance(value, float) and math.isnan(value))
     }
     fields = {key: given[key] for key in _PLAIN if key in given}
-    for key, plain_type in (("row", int), ("required", bool), ("split", bool), ("zero_load", bool)):
-        if key in fields:
-            fields[key] = plain_type(fields[key])
+    if "row" in fields:
+        fields["row"] = int(fields["row"])
+    fields |= {key: bool(given[key]) for key in RECORD_FLAGS if key in given}
     fields |= {key: Decimal(given[key]) for key in _DECIMALS if key in given}
     fields |= {key: tuple(json.loads(given[key])) for key in _LISTS}
     for key in _LOADS:

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from geodata.cache import Cache, content_key
 from geodata.ferries import Coverage, Timetables, sailing_from_record, sailing_to_record
 from geodata.places import Place, PlaceTable, place_from_record, place_to_record
+from geodata.places.records import RECORD_FLAGS
 from geodata.roads import RoadSource
 from pipeline.dagster_defs.store import Files
 from pipeline.matrices import Matrices, MatrixFacts, Tables
@@ -27,7 +28,7 @@ _GEOPARQUET = {
     "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"]}},
 }
 _PLACE_TYPES = {"lat": "double", "lon": "double", "row": "int64"}
-_PLACE_TYPES |= dict.fromkeys(("split", "required", "zero_load"), "bool")
+_PLACE_TYPES |= dict.fromkeys(RECORD_FLAGS, "bool")
 _PLACE_COLUMNS = pa.schema(
     (name, _PLACE_TYPES.get(name, "string")) for name in place_to_record(Place("", ""))
 )
